@@ -1,0 +1,3 @@
+from sparqlsilk.cli import main
+
+main(prog_name="sparqlsilk")

@@ -1,0 +1,18 @@
+"""The command line. Commands import the library when they run, which keeps `--help` quick."""
+
+import click
+
+from sparqlsilk.cli.link import link
+from sparqlsilk.cli.load import load
+from sparqlsilk.cli.plan import plan
+from sparqlsilk.version import __version__
+
+
+@click.group(commands=[link, plan, load], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="sparqlsilk")
+@click.option("--debug", is_flag=True, help="Show the traceback of an error.")
+def main(debug: bool) -> None:
+    """Find which RDF identifiers name the same thing, with Silk link specifications.
+
+    Exit status: 0 done, 1 the run failed, 2 bad usage or input.
+    """

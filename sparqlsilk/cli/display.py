@@ -1,0 +1,67 @@
+"""Progress and summaries, on stderr."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sparqlsilk.linker.report import Progress, Report, SideReport
+
+_ACTIVITIES = {
+    "plan": "Planning",
+    "load": "Loading",
+    "read": "Reading entities",
+    "transform": "Transforming values",
+    "match": "Scoring pairs",
+    "join": "Joining keys in the store",
+    "write": "Writing links",
+}
+
+
+@contextmanager
+def progress_display(quiet: bool) -> Iterator["Progress"]:
+    if quiet or not sys.stderr.isatty():
+        yield lambda stage, share: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (progress.SpinnerColumn(), "{task.description}", progress.BarColumn(), progress.TaskProgressColumn())
+    with progress.Progress(*columns, progress.TimeElapsedColumn(), console=Console(stderr=True), transient=True) as bar:
+
+        def show(stage: str, share: float | None) -> None:
+            if share is None:
+                for task in bar.task_ids:
+                    bar.remove_task(task)
+                bar.add_task(_ACTIVITIES[stage], total=None)
+            else:
+                bar.update(bar.task_ids[0], total=1, completed=share)
+
+        yield show
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def _side(side: "SideReport") -> str:
+    fetched = "" if side.fetched == side.entities else f" ({side.fetched:,} fetched)"
+    return f"{counted(side.entities, 'entity', 'entities')}{fetched} from {side.data}"
+
+
+def summary(report: "Report") -> str:
+    lines = []
+    for interlink in report.interlinks:
+        share = 100 * interlink.pairs_scored / max(interlink.pairs_possible, 1)
+        lines += [
+            f"Interlink {interlink.id} (Silk {report.dialect} dialect)",
+            f"  Source  {_side(interlink.source)}",
+            f"  Target  {_side(interlink.target)}",
+            f"  Pairs   {interlink.pairs_scored:,} scored of {interlink.pairs_possible:,} possible ({share:.3g}%)",
+            *(f"          {method}" for method in interlink.method),
+            f"  Links   {interlink.links:,}",
+        ]
+    lines += [f"Wrote {counted(output.links, 'link')} to {output.destination}" for output in report.outputs]
+    stages = ", ".join(f"{stage} {spent:.2f}" for stage, spent in report.seconds.items() if stage != "total")
+    return "\n".join([*lines, f"Took {report.seconds['total']:.2f} s ({stages})"])

@@ -1,0 +1,69 @@
+"""Options that several commands share. Their names are the library's keyword arguments."""
+
+import os
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def apply(command: Callable[..., None]) -> Callable[..., None]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+store_options = _together(
+    click.option("--endpoint", metavar="URL", help="The SPARQL endpoint that does the work and receives --graph."),
+    click.option("--store", metavar="DIR", help="Use the embedded store in this folder instead."),
+    click.option("--update-endpoint", metavar="URL", help="Where --endpoint takes updates, if it cannot be derived."),
+    click.option(
+        "--user", metavar="NAME", help="Log in to --endpoint. The password is SPARQLSILK_PASSWORD, or is asked for."
+    ),
+)
+
+link_options = _together(
+    store_options,
+    click.option("--graph", metavar="IRI", help="Add the links to this named graph."),
+    click.option("--replace", is_flag=True, help="Also remove everything else from --graph."),
+    click.option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="Write the links to a .nt, .ttl, .rdf, .sssom.tsv, .csv or .tsv file, or with - to stdout.",
+    ),
+    click.option("--source", metavar="FILE|URL", help="Read the source from here, whatever the spec says."),
+    click.option("--target", metavar="FILE|URL", help="Read the target from here, whatever the spec says."),
+    click.option("--source-graph", metavar="IRI", help="Read the source from this graph."),
+    click.option("--target-graph", metavar="IRI", help="Read the target from this graph."),
+    click.option("--interlink", metavar="ID", help="Run only this Interlink."),
+    click.option(
+        "--pushdown",
+        type=click.Choice(["auto", "always", "never"]),
+        default="auto",
+        show_default=True,
+        help="When transforms, key joins and blocking run in the store. The links are the same.",
+    ),
+    click.option(
+        "--no-blocking", "blocking", flag_value=False, default=True, help="Score every pair, without indexes."
+    ),
+    click.option("--workers", type=click.IntRange(min=1), metavar="N", help="Threads to use.  [default: all cores]"),
+)
+
+
+def with_password(options: dict[str, Any]) -> dict[str, Any]:
+    """Ask for the password of --user, where there is a terminal to ask on."""
+    if options["user"] and "SPARQLSILK_PASSWORD" not in os.environ and sys.stdin.isatty():
+        return options | {"password": click.prompt(f"Password for {options['user']}", hide_input=True, err=True)}
+    return options
+
+
+def link_arguments(options: dict[str, Any]) -> dict[str, Any]:
+    """The library has no stdout: `-o -` only turns the spec's outputs off."""
+    return with_password(options) | ({"output": None, "write": False} if options["output"] == "-" else {})

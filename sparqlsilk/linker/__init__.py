@@ -1,0 +1,1 @@
+"""Runs plans: opens the stores, reads, matches or joins, writes, and reports."""

@@ -1,0 +1,109 @@
+"""A spec bound to its stores: a plan for each interlink, with where it reads and writes."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sparqlsilk.errors import InputError, unknown
+from sparqlsilk.linker.options import Options
+from sparqlsilk.linker.workspace import Place, Workspace
+from sparqlsilk.links import formats
+from sparqlsilk.planner import optimise
+from sparqlsilk.planner.plan import Plan, Role, Side
+from sparqlsilk.spec.model import Band, Endpoint, Entities, FileTarget, Interlink, Output, Spec, Unusable
+from sparqlsilk.stores.profiles import UNKNOWN
+from sparqlsilk.stores.store import Store
+
+
+@dataclass(frozen=True)
+class FileDestination:
+    path: Path
+    format: str
+    # Silk makes the folders of a spec's outputs. On the command line a missing one is more likely a slip.
+    make_folders: bool
+
+    def __str__(self) -> str:
+        return str(self.path)
+
+
+@dataclass(frozen=True)
+class GraphDestination:
+    store: Store
+    graph: str | None
+    replace: bool = False
+
+    def __str__(self) -> str:
+        return f"{f'<{self.graph}>' if self.graph else 'the default graph'} in {self.store.name}"
+
+
+Destination = FileDestination | GraphDestination
+
+
+@dataclass(frozen=True)
+class Task:
+    plan: Plan
+    source: Place
+    target: Place
+    outputs: tuple[tuple[Destination, Band], ...]
+
+    def store(self, side: Side) -> Store:
+        return (self.source if side.role == "source" else self.target).store
+
+
+def open_workspace(spec: Spec, options: Options) -> Workspace:
+    sides = [side.data for interlink in spec.interlinks for side in (interlink.source, interlink.target)]
+    return Workspace(options, tuple(data for data in sides if isinstance(data, Endpoint)))
+
+
+def plan_tasks(spec: Spec, options: Options, workspace: Workspace, *, ask_sources: bool) -> list[Task]:
+    """Without `ask_sources`, no store but the working one is asked what kind it is."""
+    interlinks = [found for found in spec.interlinks if options.interlink in (None, found.id)]
+    if not interlinks:
+        raise InputError(unknown("interlink", options.interlink or "", [i.id for i in spec.interlinks]), spec.file)
+    # All that can be wrong with the input comes out before the first request.
+    bound = [
+        (
+            interlink,
+            workspace.place(interlink.source, "source"),
+            workspace.place(interlink.target, "target"),
+            _outputs(interlink, options, workspace),
+        )
+        for interlink in interlinks
+    ]
+
+    def side(role: Role, entities: Entities, place: Place) -> Side:
+        known = ask_sources or place.store.is_local or place.store is workspace.working
+        profile = place.store.profile if known else replace(UNKNOWN, name="not contacted, so planned cautiously")
+        return Side(role, place.label, profile, place.graph, entities.restriction, in_memory=place.file is not None)
+
+    tasks = []
+    for interlink, source, target, outputs in bound:
+        sides = side("source", interlink.source, source), side("target", interlink.target, target)
+        # A side that reads every graph would see the links that one interlink stages in the data of the next.
+        sees_scratch = len(interlinks) > 1 and any(s.graph is None and s.profile.reads_all_graphs for s in sides)
+        one_store = source.store is target.store and not sees_scratch
+        links_stay = source.store is target.store and any(
+            isinstance(found, GraphDestination) and found.store is source.store for found, _ in outputs
+        )
+        plan = Plan(interlink, *sides, options.pushdown, options.blocking, one_store, links_stay)
+        tasks.append(Task(optimise(plan), source, target, outputs))
+    return tasks
+
+
+def _outputs(interlink: Interlink, options: Options, workspace: Workspace) -> tuple[tuple[Destination, Band], ...]:
+    given: list[Destination] = []
+    if options.output is not None:
+        path = Path(options.output)
+        given.append(FileDestination(path, formats.for_path(path), make_folders=False))
+    if options.graph is not None and workspace.working:
+        given.append(GraphDestination(workspace.working, options.graph, options.replace))
+    if given or not options.write:
+        return tuple((destination, Band()) for destination in given)
+    return tuple((_destination(output, workspace), output.band) for output in interlink.outputs)
+
+
+def _destination(output: Output, workspace: Workspace) -> Destination:
+    if isinstance(output.target, Unusable):
+        raise output.target.error
+    if isinstance(output.target, FileTarget):
+        return FileDestination(output.target.path.resolve(), output.target.format, make_folders=True)
+    return GraphDestination(workspace.remote(output.target.endpoint), output.target.graph)

@@ -1,0 +1,46 @@
+"""Puts a file into a named graph."""
+
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Unpack
+
+import pyoxigraph as ox
+
+from sparqlsilk.errors import InputError
+from sparqlsilk.linker.options import Options, StoreArguments
+from sparqlsilk.linker.workspace import Workspace
+from sparqlsilk.links.formats import holds_links
+from sparqlsilk.links.linkset import LinkSet, read_links
+from sparqlsilk.stores.loading import load_triples
+from sparqlsilk.stores.rdf_files import RdfFile
+
+
+def load(
+    data: LinkSet | str | PathLike[str], *, graph: str, replace: bool = False, **store: Unpack[StoreArguments]
+) -> int:
+    """Add links or any RDF file to a graph of `endpoint` or `store`, and return the number of triples.
+
+    Of an Alignment or a table, the links are loaded. A file that turns out malformed changes nothing.
+    """
+    options = Options(graph=graph, replace=replace, **store)
+    if isinstance(data, LinkSet):
+        triples = _triples(data, None)
+    elif holds_links(path := Path(data)):
+        triples = _triples(read_links(path), path)
+    else:
+        RdfFile(path).check()
+        triples = (quad.triple for quad in RdfFile(path).quads())
+    with Workspace(options) as workspace:
+        assert workspace.working, "`Options` refuses a graph without a store"
+        return load_triples(workspace.working, triples, graph, replace=replace)
+
+
+def _triples(links: LinkSet, path: Path | None) -> Iterator[ox.Triple]:
+    for link in links:
+        try:
+            yield ox.Triple(ox.NamedNode(link.source), ox.NamedNode(link.predicate), ox.NamedNode(link.target))
+        except ValueError as error:
+            raise InputError(
+                f"the link from {link.source} to {link.target} has an invalid IRI: {error}", path
+            ) from error

@@ -1,0 +1,80 @@
+"""What a caller can set for a run, beyond the spec."""
+
+import os
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import TypedDict, get_args
+
+from sparqlsilk.errors import InputError, unknown
+from sparqlsilk.planner.plan import Pushdown
+from sparqlsilk.spec.builder import Data
+from sparqlsilk.spec.prefixes import checked_iri
+from sparqlsilk.stores.staging import SCRATCH_PREFIX
+
+
+class StoreArguments(TypedDict, total=False):
+    endpoint: str | None
+    update_endpoint: str | None
+    store: str | PathLike[str] | None
+    user: str | None
+    password: str | None
+
+
+class LinkArguments(StoreArguments, total=False):
+    source: Data | None
+    target: Data | None
+    source_graph: str | None
+    target_graph: str | None
+    interlink: str | None
+    output: str | PathLike[str] | None
+    graph: str | None
+    replace: bool
+    write: bool
+    pushdown: Pushdown
+    blocking: bool
+    workers: int | None
+
+
+@dataclass(frozen=True)
+class Options:
+    """The fields of `LinkArguments`, with their defaults and checks."""
+
+    endpoint: str | None = field(default=None, repr=False)
+    update_endpoint: str | None = field(default=None, repr=False)
+    store: str | PathLike[str] | None = None
+    user: str | None = None
+    password: str | None = field(default=None, repr=False)
+    source: Data | None = field(default=None, repr=False)
+    target: Data | None = field(default=None, repr=False)
+    source_graph: str | None = None
+    target_graph: str | None = None
+    interlink: str | None = None
+    output: str | PathLike[str] | None = None
+    graph: str | None = None
+    replace: bool = False
+    write: bool = True
+    pushdown: Pushdown = "auto"
+    blocking: bool = True
+    workers: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.endpoint is not None and self.store is not None:
+            raise InputError("give --endpoint or --store, not both")
+        if self.update_endpoint is not None and self.endpoint is None:
+            raise InputError("--update-endpoint needs --endpoint")
+        if self.graph is not None and self.endpoint is None and self.store is None:
+            raise InputError("--graph needs a store to hold it: give --endpoint URL or --store DIR")
+        if self.replace and self.graph is None:
+            raise InputError("--replace needs --graph")
+        for graph in (self.graph, self.source_graph, self.target_graph):
+            if graph is not None and checked_iri(graph).startswith(f"{SCRATCH_PREFIX}scratch:"):
+                raise InputError(f'"{graph}" is the name of a scratch graph')
+        if self.pushdown not in get_args(Pushdown):
+            raise InputError(unknown("pushdown", self.pushdown, get_args(Pushdown)))
+        if self.workers is not None and self.workers < 1:
+            raise InputError(f"--workers must be 1 or more, not {self.workers}")
+
+    @property
+    def threads(self) -> int:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.workers or cores or 1

@@ -1,0 +1,125 @@
+"""Reads both sides of a plan into columns."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import polars as pl
+
+from sparqlsilk.linker.job import Task
+from sparqlsilk.matching.columns import Columns
+from sparqlsilk.operators.transform import VALUES_SCHEMA
+from sparqlsilk.planner import queries
+from sparqlsilk.planner.block_in_store import reduces_enough, side_to_reduce
+from sparqlsilk.planner.expressions import Expression
+from sparqlsilk.planner.plan import CoarseKey, Side
+from sparqlsilk.stores.terms import NOT_IN_IRI
+
+# The store searches the list of blocks for each value, so it must stay short.
+_MOST_BLOCKS = 10_000
+# Well below the 4,094 that Virtuoso takes in VALUES.
+_SUBJECTS_PER_QUERY = 1_000
+
+
+@dataclass(frozen=True)
+class SideData:
+    # Sorted, so that an entity's number depends neither on the store nor on the plan.
+    iris: pl.Series
+    columns: Columns
+    # All that meet the restriction, also those left in the store.
+    total: int
+    blocked_on: CoarseKey | None = None
+
+
+class Reader:
+    def __init__(self, task: Task, pool: Executor) -> None:
+        self._task, self._plan, self._pool = task, task.plan, pool
+
+    def read(self) -> tuple[SideData, SideData]:
+        source, target = self._plan.sides
+        if self._plan.coarse_keys:
+            sources, targets = self._pool.map(
+                lambda s: self._task.store(s).count(queries.entities(s)), (source, target)
+            )
+            role = side_to_reduce(self._plan, sources, targets)
+            if role == "target":
+                (first,) = self._read_whole(source)
+                return first, self._read_partners(target, targets, source, first)
+            if role == "source":
+                (first,) = self._read_whole(target)
+                return self._read_partners(source, sources, target, first), first
+        first, second = self._read_whole(source, target)
+        return first, second
+
+    def _read_whole(self, *sides: Side) -> list[SideData]:
+        wanted = [
+            [(self._task.store(side), query) for query in (queries.entities(side), *self._value_queries(side))]
+            for side in sides
+        ]
+        # A data set that is linked with itself asks for the same things twice.
+        distinct = list(dict.fromkeys(request for requests in wanted for request in requests))
+        answers = dict(zip(distinct, self._pool.map(lambda r: r[0].select(r[1]), distinct), strict=True))
+        found = []
+        for side, (entities, *values) in zip(sides, wanted, strict=True):
+            iris = answers[entities]["iri"].sort()
+            found.append(SideData(iris, _columns(side, iris, [answers[request] for request in values]), len(iris)))
+        return found
+
+    @staticmethod
+    def _value_queries(side: Side, subjects: list[str] | None = None) -> list[str]:
+        return [queries.values(side, read, subjects) for read in side.reads]
+
+    def _read_partners(self, side: Side, total: int, other_side: Side, other: SideData) -> SideData:
+        """Read only the entities of `side` that share a block with an entity of the other."""
+        store = self._task.store(side)
+        choices = []
+        for key in self._plan.coarse_keys:
+            if key.role == side.role and (selections := _partner_queries(side, key, other_side, other)):
+                choices.append((sum(self._pool.map(store.count, selections)), key, selections))
+        if choices:
+            kept, key, selections = min(choices, key=lambda choice: choice[0])
+            if reduces_enough(self._plan, kept, total):
+                iris = pl.concat(self._pool.map(store.select, selections))["iri"].unique().sort()
+                # An IRI that SPARQL cannot spell cannot be asked for by name.
+                if not iris.str.contains(NOT_IN_IRI).any():
+                    return SideData(iris, self._read_named(side, iris), total, key)
+        return self._read_whole(side)[0]
+
+    def _read_named(self, side: Side, iris: pl.Series) -> Columns:
+        partitions = [iris[at : at + _SUBJECTS_PER_QUERY].to_list() for at in range(0, len(iris), _SUBJECTS_PER_QUERY)]
+        select = self._task.store(side).select
+        answers = [self._pool.map(select, self._value_queries(side, subjects)) for subjects in partitions]
+        nothing = pl.DataFrame(schema={"iri": pl.String, "value": pl.String})
+        frames = [pl.concat(parts) for parts in zip(*answers, strict=True)] or [nothing] * len(side.reads)
+        return _columns(side, iris, frames)
+
+
+def _partner_queries(side: Side, key: CoarseKey, other_side: Side, other: SideData) -> list[str]:
+    """Queries that together select every possible partner, or none if the key leaves nothing out."""
+    values = other.columns.values(other_side.input_of(key.compare))
+    if key.may_be_missing and values["entity"].n_unique() < other.columns.count:
+        return []
+    blocks = key.compare.measure.blocks(values["value"].unique(), key.bound, _MOST_BLOCKS)
+    if blocks is None:
+        return []
+    selections = [queries.entities_in_blocks(side, key, blocks)]
+    if key.may_be_missing and key.expression.may_be_missing:
+        selections.append(queries.lacking(side, key.expression))
+    return selections
+
+
+def _columns(side: Side, iris: pl.Series, answers: list[pl.DataFrame]) -> Columns:
+    numbers = pl.DataFrame({"iri": iris, "entity": pl.int_range(len(iris), eager=True)})
+    pairs = zip(side.reads, answers, strict=True)
+    return Columns(
+        len(iris), {read.input: _finished(read, rows.join(numbers, on="iri"), len(iris)) for read, rows in pairs}
+    )
+
+
+def _finished(read: Expression, rows: pl.DataFrame, entities: int) -> pl.DataFrame:
+    """Transform the values that the store left raw."""
+    names = VALUES_SCHEMA.names()
+    if "raw" in rows.columns:
+        is_raw = pl.col("raw") == "1"
+        left = Columns(entities, {read.paths[0]: rows.filter(is_raw).select(names).sort(names)})
+        rows = pl.concat([rows.filter(~is_raw).select(names), left.values(read.input)])
+    return rows.select(names).sort(names)

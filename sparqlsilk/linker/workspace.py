@@ -1,0 +1,116 @@
+"""The stores of one run, and which of them holds each side."""
+
+import os
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+from sparqlsilk.errors import InputError
+from sparqlsilk.linker.options import Options
+from sparqlsilk.planner.plan import Role
+from sparqlsilk.spec.builder import data_source
+from sparqlsilk.spec.model import Endpoint, Entities, Unusable
+from sparqlsilk.stores.embedded import EmbeddedStore
+from sparqlsilk.stores.http import Login, split_login
+from sparqlsilk.stores.rdf_files import RdfFile
+from sparqlsilk.stores.remote import RemoteStore
+from sparqlsilk.stores.store import Store
+
+
+@dataclass(frozen=True)
+class Place:
+    store: Store
+    graph: str | None
+    label: str
+    # Where the data is loaded from, for a store in memory.
+    file: RdfFile | None = None
+
+
+class Workspace:
+    """Nothing is opened, loaded or contacted before it is used."""
+
+    def __init__(self, options: Options, declared: tuple[Endpoint, ...] = ()) -> None:
+        """The login of a `declared` endpoint also serves `--endpoint`, if the address is the same."""
+        self._options = options
+        self._remote: dict[Endpoint, RemoteStore] = {}
+        self._files: dict[tuple[RdfFile, str | None], Place] = {}
+        self._shared_memory = EmbeddedStore()
+        self.working: Store | None = None
+        self._working_url: str | None = None
+        if options.store is not None:
+            self.working = EmbeddedStore(Path(options.store))
+        elif options.endpoint is not None:
+            url, login = split_login(options.endpoint)
+            same = next((endpoint for endpoint in declared if endpoint.url == url), Endpoint(url))
+            login = login or _login(options) or same.login
+            self.working = self.remote(replace(same, login=login, update_url=options.update_endpoint))
+            self._working_url = url
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if isinstance(self.working, EmbeddedStore):
+            self.working.close()
+
+    def remote(self, endpoint: Endpoint) -> Store:
+        if self.working and endpoint.url == self._working_url:
+            return self.working
+        if endpoint not in self._remote:
+            self._remote[endpoint] = RemoteStore(
+                endpoint.url, update_url=endpoint.update_url, login=endpoint.login, parameters=endpoint.parameters
+            )
+        return self._remote[endpoint]
+
+    def place(self, entities: Entities, role: Role) -> Place:
+        options = self._options
+        given, graph = (
+            (options.source, options.source_graph) if role == "source" else (options.target, options.target_graph)
+        )
+        data = entities.data if given is None else data_source(given)
+        if given is None and self.working and (graph or isinstance(data, Endpoint) or _is_placeholder(data)):
+            return _in_store(self.working, graph or entities.graph)
+        if isinstance(data, Unusable):
+            raise data.error
+        # The spec's graph belongs to the spec's kind of source: an endpoint's means nothing in a file.
+        if graph is None and isinstance(data, RdfFile) == isinstance(entities.data, RdfFile):
+            graph = entities.graph
+        return _in_store(self.remote(data), graph) if isinstance(data, Endpoint) else self._in_memory(data, graph)
+
+    def _in_memory(self, file: RdfFile, graph: str | None) -> Place:
+        """Files load faster side by side in a store each, but a join needs them in one."""
+        if (file, graph) not in self._files:
+            shared = self._options.pushdown == "always"
+            store, into = (
+                (self._shared_memory, f"urn:sparqlsilk:file:{len(self._files) + 1}")
+                if shared
+                else (EmbeddedStore(), None)
+            )
+            self._files[file, graph] = Place(store, into, os.path.normpath(file.path), file)
+        return self._files[file, graph]
+
+    def load_files(self, pool: Executor) -> list[Future[None]]:
+        for file, _ in self._files:
+            file.check()
+        return [
+            pool.submit(place.store.load, file, graph, place.graph)
+            for (file, graph), place in self._files.items()
+            if isinstance(place.store, EmbeddedStore)
+        ]
+
+
+def _is_placeholder(data: RdfFile | Unusable) -> bool:
+    return isinstance(data, Unusable) and data.is_endpoint
+
+
+def _in_store(store: Store, graph: str | None) -> Place:
+    return Place(store, graph, f"<{graph}> in {store.name}" if graph else store.name)
+
+
+def _login(options: Options) -> Login | None:
+    user = options.user or os.environ.get("SPARQLSILK_USER")
+    password = os.environ.get("SPARQLSILK_PASSWORD") if options.password is None else options.password
+    if user and password is None:
+        raise InputError(f'no password for "{user}"; set SPARQLSILK_PASSWORD')
+    return Login(user, password or "") if user else None

@@ -1,0 +1,1 @@
+"""`LinkSet`, and the files that hold links."""

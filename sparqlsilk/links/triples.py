@@ -1,0 +1,52 @@
+"""Links as plain triples, which have no confidences."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+import pyoxigraph as ox
+
+from sparqlsilk.errors import InputError
+from sparqlsilk.links.columns import KEY, Row, as_text, from_rows
+from sparqlsilk.stores.rdf_files import RdfFile
+from sparqlsilk.stores.terms import NOT_IN_IRI, SAME_AS, iri
+
+_LINE = pl.format("<{}> <{}> <{}> .", *KEY)
+
+
+def _invalid_iris(links: pl.DataFrame) -> list[str]:
+    """Some stores hold IRIs with spaces and the like."""
+    ends = pl.concat([links["source"], links["target"]])
+    return ends.filter(ends.str.contains(NOT_IN_IRI)).unique().sort().to_list()
+
+
+def _escaped(links: pl.DataFrame) -> pl.DataFrame:
+    escapes = {text: re.sub(NOT_IN_IRI, lambda c: f"\\u{ord(c[0]):04X}", text) for text in _invalid_iris(links)}
+    return links.with_columns(pl.col("source", "target").replace(escapes)) if escapes else links
+
+
+def update_lines(links: pl.DataFrame) -> list[str]:
+    """The links as lines for a SPARQL update, which has no way to write an invalid IRI."""
+    for text in _invalid_iris(links):
+        iri(text)
+    return links.select(_LINE).to_series().to_list()
+
+
+def write_ntriples(links: pl.DataFrame) -> Iterator[str]:
+    return as_text(_escaped(links), _LINE)
+
+
+def write_turtle(links: pl.DataFrame) -> Iterator[str]:
+    yield f"@prefix owl: <{SAME_AS.removesuffix('sameAs')}> .\n\n"
+    short = pl.format("<{}> owl:sameAs <{}> .", "source", "target")
+    yield from as_text(_escaped(links), pl.when(pl.col("predicate") == SAME_AS).then(short).otherwise(_LINE))
+
+
+def read(path: Path) -> pl.DataFrame:
+    def row(quad: ox.Quad) -> Row:
+        if not isinstance(quad.subject, ox.NamedNode) or not isinstance(quad.object, ox.NamedNode):
+            raise InputError(f"this triple is no link between two IRIs: {quad.triple}", path)
+        return quad.subject.value, quad.predicate.value, quad.object.value, None
+
+    return from_rows(map(row, RdfFile(path).quads()))

@@ -1,0 +1,44 @@
+"""Scores a batch of pairs: the batch form of `spec.meaning.score`."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from sparqlsilk.matching.comparison import Comparison
+from sparqlsilk.operators.arrays import Floats, Ids, Mask
+from sparqlsilk.planner.conditions import Within
+from sparqlsilk.spec.model import Compare, Rule
+
+
+class Batch:
+    def __init__(self, comparisons: Mapping[Compare, Comparison], sources: Ids, targets: Ids) -> None:
+        self._comparisons, self.sources, self.targets = comparisons, sources, targets
+        self._distances: dict[Compare, Floats] = {}
+
+    def _distance(self, compare: Compare) -> Floats:
+        if compare not in self._distances:
+            self._distances[compare] = self._comparisons[compare].distances(self.sources, self.targets)
+        return self._distances[compare]
+
+    def narrow(self, bounds: Sequence[Within]) -> None:
+        """Drop the pairs that miss a bound, before anything dearer is computed for them."""
+        for within in bounds:
+            kept = np.flatnonzero(self._distance(within.compare) <= within.bound)
+            self.sources, self.targets = self.sources[kept], self.targets[kept]
+            self._distances = {compare: distances[kept] for compare, distances in self._distances.items()}
+
+    def scores(self, rule: Rule) -> tuple[Floats, Mask]:
+        """The scores, and which pairs have one."""
+        if isinstance(rule, Compare):
+            distances = self._distance(rule)
+            near = distances <= 2 * rule.threshold
+            scores = np.full(len(distances), -1.0)
+            scores[near] = 1 - distances[near] / rule.threshold if rule.threshold else 1.0
+            return scores, near if rule.required else self._comparisons[rule].has_values(self.sources, self.targets)
+        shape = len(rule.children), len(self.sources)
+        scores, present = np.empty(shape), np.empty(shape, np.bool_)
+        for row, child in enumerate(rule.children):
+            scores[row], present[row] = self.scores(child)
+        required = [row for row, child in enumerate(rule.children) if child.required]
+        combined = rule.aggregator.batch(scores, present, [child.weight for child in rule.children])
+        return combined, np.asarray(present.any(axis=0) & present[required].all(axis=0))

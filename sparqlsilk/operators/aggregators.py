@@ -1,0 +1,129 @@
+"""Silk's aggregators. The batch forms keep the plain forms' order of operations, so both round alike."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from sparqlsilk.operators.aggregator import Aggregator
+from sparqlsilk.operators.arrays import Floats, Mask
+from sparqlsilk.operators.registry import Example, operator
+
+POSITIVE_WEIGHT, NEGATIVE_WEIGHT = 9, 10
+
+
+def _weighted_mean(values: Sequence[float], weights: Sequence[int]) -> float:
+    # Not `sum`, which compensates for rounding in newer Pythons.
+    total = 0.0
+    for value, weight in zip(values, weights, strict=True):
+        total += weight * value
+    return total / sum(weights)
+
+
+def _weighted_means(values: Floats, weights: Floats) -> Floats:
+    total = np.zeros(values.shape[1])
+    for value, weight in zip(values, weights, strict=True):
+        total += np.where(weight > 0, weight * value, 0.0)
+    means: Floats = total / np.maximum(weights.sum(axis=0), 1)
+    return means
+
+
+def _weights_of_present(present: Mask, weights: Sequence[int]) -> Floats:
+    return present * np.array(weights, np.float64)[:, None]
+
+
+@operator
+class Average(Aggregator):
+    """The weighted mean. A negative score weighs 10/9 as much as another."""
+
+    id = "average"
+    makes_nan = False
+    examples = (Example((1.0, 0.5), 0.75), Example((1.0, -1.0), -1 / 19))
+
+    def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
+        factors = [POSITIVE_WEIGHT if score >= 0 else NEGATIVE_WEIGHT for score in scores]
+        return _weighted_mean(scores, [f * weight for f, weight in zip(factors, weights, strict=True)])
+
+    def batch(self, scores: Floats, present: Mask, weights: Sequence[int]) -> Floats:
+        factors = np.where(scores >= 0, POSITIVE_WEIGHT, NEGATIVE_WEIGHT)
+        return _weighted_means(scores, factors * _weights_of_present(present, weights))
+
+    def least(self, level: float, inside: int, outside: int, *, nan_outside: bool) -> float:
+        if nan_outside:
+            return -math.inf
+        surplus = POSITIVE_WEIGHT * outside * (1 - level)
+        if_positive = level - surplus / (POSITIVE_WEIGHT * inside)
+        return if_positive if if_positive >= 0 else min(0.0, level - surplus / (NEGATIVE_WEIGHT * inside))
+
+
+@operator
+class Minimum(Aggregator):
+    """The lowest score. NaN is passed over, and NaN alone gives 1."""
+
+    id = "min"
+    makes_nan = False
+    examples = (Example((0.2, 0.9), 0.2), Example((math.nan, 0.5), 0.5))
+
+    def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
+        return min((score for score in scores if not math.isnan(score)), default=1.0)
+
+    def batch(self, scores: Floats, present: Mask, weights: Sequence[int]) -> Floats:
+        lowest: Floats = np.fmin.reduce(np.where(present, scores, 1.0), initial=1.0)
+        return lowest
+
+    def least(self, level: float, inside: int, outside: int, *, nan_outside: bool) -> float:
+        return level
+
+
+@operator
+class Maximum(Aggregator):
+    """The highest score. NaN is passed over, and NaN alone gives -1."""
+
+    id = "max"
+    makes_nan = False
+    examples = (Example((-1.0, 0.4), 0.4),)
+
+    def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
+        return max((score for score in scores if not math.isnan(score)), default=-1.0)
+
+    def batch(self, scores: Floats, present: Mask, weights: Sequence[int]) -> Floats:
+        highest: Floats = np.fmax.reduce(np.where(present, scores, -1.0), initial=-1.0)
+        return highest
+
+    def least(self, level: float, inside: int, outside: int, *, nan_outside: bool) -> float:
+        return -math.inf if outside else level
+
+
+@operator
+class QuadraticMean(Aggregator):
+    """The weighted root mean square. Signs are lost, so a failed comparison counts as a good one."""
+
+    id = "quadraticMean"
+    makes_nan = False
+    examples = (Example((1.0, 0.0), math.sqrt(0.5)), Example((-1.0, -1.0), 1.0))
+
+    def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
+        return math.sqrt(_weighted_mean([score * score for score in scores], weights))
+
+    def batch(self, scores: Floats, present: Mask, weights: Sequence[int]) -> Floats:
+        return np.sqrt(_weighted_means(scores * scores, _weights_of_present(present, weights)))
+
+
+@operator
+class GeometricMean(Aggregator):
+    """The weighted geometric mean. Two negative scores give a positive one; a negative product gives NaN."""
+
+    id = "geometricMean"
+    examples = (Example((0.25, 1.0), 0.5), Example((-1.0, -0.25), 0.5), Example((-1.0, 0.5), math.nan))
+
+    def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
+        product = math.prod(math.pow(score, weight) for score, weight in zip(scores, weights, strict=True))
+        return math.nan if product < 0 and sum(weights) > 1 else math.pow(product, 1 / sum(weights))
+
+    def batch(self, scores: Floats, present: Mask, weights: Sequence[int]) -> Floats:
+        # `float_power` rounds as `math.pow` does; `power` has vectorised variants that do not.
+        exponents = _weights_of_present(present, weights)
+        with np.errstate(invalid="ignore"):
+            product = np.multiply.reduce(np.float_power(scores, exponents))
+            means: Floats = np.float_power(product, 1 / np.maximum(exponents.sum(axis=0), 1))
+        return means

@@ -1,0 +1,95 @@
+"""A plan: what runs in which store, and what is left to Python."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sparqlsilk.planner.expressions import Expression
+from sparqlsilk.spec.model import Compare, Input, Interlink, comparisons
+from sparqlsilk.spec.restriction import Restriction
+from sparqlsilk.stores.profiles import Profile
+
+Pushdown = Literal["auto", "always", "never"]
+Role = Literal["source", "target"]
+ROLES: tuple[Role, Role] = ("source", "target")
+
+
+@dataclass(frozen=True)
+class Side:
+    """Where one side's entities are, and which expressions are read for them."""
+
+    role: Role
+    label: str
+    profile: Profile
+    graph: str | None
+    restriction: Restriction
+    # The store is in this process's memory, so leaving data in it saves nothing.
+    in_memory: bool = False
+    reads: tuple[Expression, ...] = ()
+
+    def input_of(self, compare: Compare) -> Input:
+        return compare.source if self.role == "source" else compare.target
+
+
+@dataclass(frozen=True)
+class Key:
+    number: int
+    expression: Expression
+
+
+@dataclass(frozen=True)
+class Half:
+    """The entities of one side that have these keys, and no value for those that are `lacking`."""
+
+    side: Side
+    keys: tuple[Key, ...]
+    lacking: tuple[Key, ...]
+
+
+@dataclass(frozen=True)
+class Branch:
+    source: Half
+    target: Half
+
+
+@dataclass(frozen=True)
+class KeyJoin:
+    """A rule whose links are the union of some joins, and all have one confidence."""
+
+    branches: tuple[Branch, ...]
+    confidence: float
+
+
+@dataclass(frozen=True)
+class CoarseKey:
+    """A pair with values for `compare` is a link only within `bound`, and `role`'s store can tell the block."""
+
+    compare: Compare
+    bound: float
+    role: Role
+    expression: Expression
+    # A pair without values for it can be a link too.
+    may_be_missing: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    interlink: Interlink
+    source: Side
+    target: Side
+    pushdown: Pushdown = "auto"
+    blocking: bool = True
+    # Both sides are in one store, where scratch graphs disturb no reading.
+    one_store: bool = False
+    # That store also receives the links.
+    links_stay: bool = False
+    key_join: KeyJoin | None = None
+    coarse_keys: tuple[CoarseKey, ...] = ()
+    # Why a faster way was not taken.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def sides(self) -> tuple[Side, Side]:
+        return self.source, self.target
+
+    def inputs(self, side: Side) -> list[Input]:
+        return list(dict.fromkeys(map(side.input_of, comparisons(self.interlink.rule))))

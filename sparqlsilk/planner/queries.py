@@ -1,0 +1,71 @@
+"""The SPARQL for each part of a plan. A run sends it, and `plan` shows it."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from sparqlsilk.operators.measure import Blocks
+from sparqlsilk.planner.expressions import Expression
+from sparqlsilk.planner.plan import Branch, CoarseKey, Side
+from sparqlsilk.spec.model import Interlink
+from sparqlsilk.stores.templates import digest, render
+
+KEY_PREDICATE = "urn:sparqlsilk:key"
+
+
+@dataclass(frozen=True)
+class Dictionary:
+    """A scratch graph with the keys that Python computed, and the numbers of the keys that have some."""
+
+    graph: str
+    numbers: Collection[int]
+
+    @staticmethod
+    def entry(number: int, values: Sequence[str], key: str) -> str:
+        """A triple, as `keys.rq.j2` looks it up."""
+        name = ":".join(["urn:sparqlsilk:value", str(number), *map(digest, values)])
+        return f'<{name}> <{KEY_PREDICATE}> "{digest(key)}" .'
+
+
+def entities(side: Side) -> str:
+    return render("entities.rq", side=side, block=None)
+
+
+def entities_in_blocks(side: Side, key: CoarseKey, blocks: Blocks) -> str:
+    macro = key.compare.measure.coarse_key
+    block = {"macro": macro, "expression": key.expression, "size": blocks.size, "members": blocks.keys}
+    return render("entities.rq", side=side, block=block)
+
+
+def lacking(side: Side, expression: Expression) -> str:
+    return render("lacking.rq", side=side, expression=expression)
+
+
+def values(side: Side, expression: Expression, subjects: Sequence[str] | None = None) -> str:
+    return render("values.rq", side=side, expression=expression, subjects=subjects)
+
+
+def hazardous_values(side: Side, expression: Expression) -> str:
+    return render("hazardous_values.rq", side=side, expression=expression)
+
+
+def store_keys(branch: Branch, dictionary: Dictionary | None, stage: str) -> list[str]:
+    halves = branch.source, branch.target
+    return [render("store_keys.ru", half=h, role=h.side.role, dictionary=dictionary, stage=stage) for h in halves]
+
+
+def select_pairs(branch: Branch, dictionary: Dictionary | None, stage: str | None) -> str:
+    return render("join.rq", branch=branch, dictionary=dictionary, stage=stage)
+
+
+def insert_links(branch: Branch, dictionary: Dictionary | None, stage: str | None, graph: str, link_type: str) -> str:
+    return render("join.ru", branch=branch, dictionary=dictionary, stage=stage, graph=graph, link_type=link_type)
+
+
+def filter_links(interlink: Interlink, stage: str, graph: str) -> str:
+    limit, unambiguous = interlink.filter.limit, interlink.filter.unambiguous
+    values = {"link_type": interlink.link_type, "limit": limit, "unambiguous": unambiguous}
+    return render("select_links.ru", stage=stage, graph=graph, **values)
+
+
+def staged_links(graph: str, target_characters: str = "") -> str:
+    return render("links.rq", graph=graph, characters=target_characters)

@@ -1,0 +1,1 @@
+"""Link specifications: the frozen model, the Silk-LSL reader and the builder. Dialects end here."""

@@ -1,0 +1,138 @@
+"""The SPARQL pattern that picks a side's entities.
+
+It is kept as tokens and written out anew, so that no text in it can end the query that it is put into.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sparqlsilk.errors import InputError
+from sparqlsilk.spec.prefixes import WELL_KNOWN, Prefixes, checked_iri
+from sparqlsilk.stores.embedded import variables_in_scope
+from sparqlsilk.stores.templates import render
+
+
+class Token(NamedTuple):
+    """`kind` is "iri", "string", "suffix" (of a literal), "variable", "word" or "symbol"."""
+
+    kind: str
+    text: str
+
+
+ENTITY = Token("variable", "s")
+DOT, OPEN, CLOSE = (Token("symbol", text) for text in ".{}")
+_TYPE = Token("word", "a")
+_XSD_STRING = [Token("suffix", "^^"), Token("iri", WELL_KNOWN["xsd"] + "string")]
+
+_LOCAL = r"(?:[\w:\u00b7\u0300-\u036f-]|%[0-9a-fA-F]{2}|\\[_~.!$&'()*+,;=/?\#@%-])"
+_TOKEN = re.compile(
+    rf"""(?P<space>\s+|\#[^\n\r]*)
+    | (?P<string>"{{3}}(?:"{{0,2}}(?:[^"\\]|\\.))*"{{3}} | '{{3}}(?:'{{0,2}}(?:[^'\\]|\\.))*'{{3}}
+               | "(?:[^"\\\n\r]|\\.)*" | '(?:[^'\\\n\r]|\\.)*')
+    | (?P<iri><(?:[^\x00-\x20<>"{{}}|^`\\]|\\u[0-9a-fA-F]{{4}}|\\U[0-9a-fA-F]{{8}})*>)
+    | (?P<variable>[?$]\w+)
+    | (?P<blank>_:[\w-]+(?:\.+[\w-]+)*)
+    | (?P<name>(?:[^\W\d_](?:[\w.-]*[\w-])?)?:(?:{_LOCAL}+(?:\.+{_LOCAL}+)*)?)
+    | (?P<suffix>@[a-zA-Z]+(?:-[a-zA-Z0-9]+)*|\^\^)
+    | (?P<word>[a-zA-Z][a-zA-Z0-9_]* | [+-]?(?:[0-9]*\.[0-9]+|[0-9]+)(?:[eE][+-]?[0-9]+)?)
+    | (?P<symbol>&&|\|\||[<>!]=|[{{}}()\[\].,;*+?/|^!=<>-])""",
+    re.VERBOSE | re.DOTALL,
+)
+_ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4}|.)", re.DOTALL)
+_ESCAPED = dict(zip("tnrbf\"'\\", "\t\n\r\b\f\"'\\", strict=True))
+_CLOSERS = {"{": "}", "(": ")", "[": "]"}
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """The entity is `?s`. Where the tokens do not bind it, every subject is a candidate."""
+
+    tokens: tuple[Token, ...] = ()
+    binds_entity: bool = False
+
+    @property
+    def mentions_entity(self) -> bool:
+        return ENTITY in self.tokens
+
+    @property
+    def is_plain(self) -> bool:
+        """Only triples of the entity and constants, so that it matches each entity once."""
+        separators = (ENTITY, _TYPE, DOT, Token("symbol", ";"), Token("symbol", ","))
+        return self.binds_entity and all(t.kind in ("iri", "string", "suffix") or t in separators for t in self.tokens)
+
+
+def parse_restriction(text: str, variable: str, prefixes: Prefixes, type_iri: str | None = None) -> Restriction:
+    """An error's `line` counts from the start of the text."""
+    tokens = list(_tokens(text, variable, prefixes))
+    while tokens[-1:] == [DOT]:
+        tokens.pop()
+    for at in reversed(range(len(tokens))):
+        if tokens[at : at + 2] == _XSD_STRING:
+            del tokens[at : at + 2]
+    if type_iri:
+        tokens = [ENTITY, _TYPE, Token("iri", type_iri), *([DOT, *tokens] if tokens else [])]
+    return Restriction(tuple(tokens), ENTITY.text in _variables(tokens)) if tokens else Restriction()
+
+
+def listed(iris: Sequence[str]) -> Restriction:
+    """Exactly these entities."""
+    members = [Token("iri", checked_iri(iri)) for iri in iris]
+    return Restriction((Token("word", "VALUES"), ENTITY, OPEN, *members, CLOSE), binds_entity=True)
+
+
+def _variables(tokens: Sequence[Token]) -> list[str]:
+    # The check must not call out to a SERVICE, whose syntax is that of GRAPH.
+    words = {"SERVICE": "GRAPH", "SILENT": ""}
+    offline = [Token("word", words.get(t.text.upper(), t.text)) if t.kind == "word" else t for t in tokens]
+    try:
+        return variables_in_scope(render("restriction.rq", restriction=offline))
+    except SyntaxError as error:
+        raise InputError("the restriction is no SPARQL graph pattern; check its dots, terms and keywords") from error
+    except RuntimeError:
+        # It calls a function that only some other store has.
+        return [token.text for token in tokens if token.kind == "variable"]
+
+
+def _tokens(text: str, variable: str, prefixes: Prefixes) -> Iterator[Token]:
+    names = {variable: ENTITY.text}
+    awaited: list[str] = []
+    position = 0
+    try:
+        while position < len(text):
+            found = _TOKEN.match(text, position)
+            if found is None:
+                raise InputError(f"unexpected {text[position:].splitlines()[0][:40]}")
+            lexeme = found[0]
+            if lexeme in _CLOSERS:
+                awaited.append(_CLOSERS[lexeme])
+            elif lexeme in _CLOSERS.values() and (not awaited or awaited.pop() != lexeme):
+                raise InputError(f'"{lexeme}" closes nothing')
+            match found.lastgroup:
+                case "string":
+                    quotes = 3 if lexeme.startswith(('"""', "'''")) else 1
+                    yield Token("string", _ESCAPE.sub(_unescape, lexeme[quotes:-quotes]))
+                case "iri":
+                    yield Token("iri", checked_iri(_ESCAPE.sub(_unescape, lexeme[1:-1])))
+                case "name":
+                    yield Token("iri", prefixes.expand(lexeme.replace("\\", "")))
+                case "variable" | "blank":
+                    # A query may hold the pattern twice, which a blank node's label does not allow.
+                    yield Token("variable", names.setdefault(lexeme.lstrip("?$"), f"r{len(names)}"))
+                case "suffix" | "word" | "symbol" as kind:
+                    yield Token(kind, lexeme)
+            position = found.end()
+        if awaited:
+            raise InputError(f'"{awaited[-1]}" is missing')
+    except InputError as error:
+        line = text.rstrip().count("\n", 0, position) + 1
+        raise InputError(f"in the restriction: {error.cause}", line=line) from error
+
+
+def _unescape(escape: re.Match[str]) -> str:
+    if len(escape[1]) > 1 and not 0xD800 <= int(escape[1][1:], 16) <= 0xDFFF:
+        return chr(int(escape[1][1:], 16))
+    if escape[1] not in _ESCAPED:
+        raise InputError(f'"{escape[0]}" is no escape in SPARQL; write a backslash twice')
+    return _ESCAPED[escape[1]]

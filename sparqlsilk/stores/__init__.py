@@ -1,0 +1,1 @@
+"""One `Store` interface over the embedded store and SPARQL endpoints: complete reads and safe writes."""

@@ -1,0 +1,87 @@
+"""Oxigraph in this process, in memory or on disk."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import cast
+
+import polars as pl
+import pyoxigraph as ox
+
+from sparqlsilk.errors import StoreError
+from sparqlsilk.stores.profiles import OXIGRAPH, Profile
+from sparqlsilk.stores.rdf_files import RdfFile
+from sparqlsilk.stores.store import Store, read_csv_results
+
+
+class EmbeddedStore(Store):
+    is_local = True
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self.name = "the in-memory store" if folder is None else str(folder)
+        self._folder = folder
+        self._opened = ox.Store() if folder is None else None
+
+    @property
+    def profile(self) -> Profile:
+        return OXIGRAPH
+
+    def open(self) -> ox.Store:
+        """Open the folder, which until then is neither made nor locked."""
+        if self._opened is None:
+            try:
+                if self._folder:
+                    self._folder.mkdir(parents=True, exist_ok=True)
+                self._opened = ox.Store(self._folder)
+            except (OSError, RuntimeError) as error:
+                cause = "another program is using it" if "lock" in str(error).lower() else error
+                raise StoreError(f"{self.name}: cannot open the store: {cause}") from error
+        return self._opened
+
+    def close(self) -> None:
+        opened, self._opened = self._opened, None
+        if opened is not None and self._folder:
+            opened.flush()
+
+    @contextmanager
+    def _errors_named(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, RuntimeError, SyntaxError) as error:
+            raise StoreError(f"{self.name}: {error}") from error
+
+    def select(self, query: str) -> pl.DataFrame:
+        with self._errors_named():
+            # No variable holds the solutions: a traceback would take them to a thread that may not free them.
+            body = cast("ox.QuerySolutions", self.open().query(query)).serialize(format=ox.QueryResultsFormat.CSV)
+        return read_csv_results(body or b"")
+
+    def answer(self, query: str) -> pl.DataFrame:
+        return self.select(query)
+
+    def update(self, *operations: str) -> None:
+        with self._errors_named():
+            self.open().update(" ;\n".join(operations))
+
+    def insert(self, graph: str, triples: Sequence[str], *, bulk: bool = False) -> None:
+        with self._errors_named():
+            load = self.open().bulk_load if bulk else self.open().load
+            load("\n".join(triples), ox.RdfFormat.N_TRIPLES, to_graph=ox.NamedNode(graph))
+
+    def load(self, file: RdfFile, file_graph: str | None, graph: str | None) -> None:
+        """Copy one graph of a file into `graph`. A file that has no named graphs is copied whole."""
+        into = ox.DefaultGraph() if graph is None else ox.NamedNode(graph)
+        if file.syntax.supports_datasets:
+            wanted = ox.DefaultGraph() if file_graph is None else ox.NamedNode(file_graph)
+            quads = (quad for quad in file.quads() if quad.graph_name == wanted)
+            self.open().extend(ox.Quad(quad.subject, quad.predicate, quad.object, into) for quad in quads)
+        else:
+            with file.parser_arguments() as arguments:
+                self.open().bulk_load(**arguments, to_graph=into)
+
+
+def variables_in_scope(query: str) -> list[str]:
+    """Parse a SELECT query, and raise `SyntaxError` if it is none."""
+    solutions = ox.Store().query(query)
+    assert isinstance(solutions, ox.QuerySolutions)
+    return [variable.value for variable in solutions.variables]

@@ -1,0 +1,52 @@
+"""The interface of a store."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import polars as pl
+
+from sparqlsilk.stores.profiles import Profile
+from sparqlsilk.stores.templates import render
+
+
+class Store(ABC):
+    """A store may be read from several threads. A graph of `None` is its default graph."""
+
+    name: str
+    # Reading it takes no more than a function call.
+    is_local: bool
+
+    @property
+    @abstractmethod
+    def profile(self) -> Profile: ...
+
+    @abstractmethod
+    def select(self, query: str) -> pl.DataFrame:
+        """Every row of a SELECT DISTINCT that has no prologue and no solution modifier, as text."""
+
+    @abstractmethod
+    def answer(self, query: str) -> pl.DataFrame:
+        """What one request gives. For a result of one row, which no cap can cut."""
+
+    @abstractmethod
+    def update(self, *operations: str) -> None:
+        """Run operations in order, as one transaction where the store has them."""
+
+    @abstractmethod
+    def insert(self, graph: str, triples: Sequence[str], *, bulk: bool = False) -> None:
+        """Add N-Triples lines. A blank node's label holds within one call.
+
+        With `bulk`, a faster way than SPARQL Update may be taken.
+        """
+
+    def count(self, query: str) -> int:
+        """The number of rows that `select` would give."""
+        return int(self.answer(render("count.rq", query=query)).item())
+
+    def size(self, graph: str | None) -> int:
+        return self.count(render("triples.rq", graph=graph, other_than=()))
+
+
+def read_csv_results(body: bytes) -> pl.DataFrame:
+    # Every projected variable is bound, so an empty field is an empty string.
+    return pl.read_csv(body, infer_schema=False).fill_null("")
