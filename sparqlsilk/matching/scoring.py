@@ -35,10 +35,11 @@ class Batch:
             scores = np.full(len(distances), -1.0)
             scores[near] = 1 - distances[near] / rule.threshold if rule.threshold else 1.0
             return scores, near if rule.required else self._comparisons[rule].has_values(self.sources, self.targets)
-        shape = len(rule.children), len(self.sources)
+        children = rule.children[::-1]
+        shape = len(children), len(self.sources)
         scores, present = np.empty(shape), np.empty(shape, np.bool_)
-        for row, child in enumerate(rule.children):
+        for row, child in enumerate(children):
             scores[row], present[row] = self.scores(child)
-        required = [row for row, child in enumerate(rule.children) if child.required]
-        combined = rule.aggregator.batch(scores, present, [child.weight for child in rule.children])
+        required = [row for row, child in enumerate(children) if child.required]
+        combined = rule.aggregator.batch(scores, present, [child.weight for child in children])
         return combined, np.asarray(present.any(axis=0) & present[required].all(axis=0))

@@ -16,8 +16,6 @@ class Aggregator(Operator):
     """Combines scores of at most 1 into a score of at most 1. It never sees a child without a score."""
 
     kind: ClassVar[str] = "aggregator"
-    # The result can be NaN even where no score is.
-    makes_nan: ClassVar[bool] = True
 
     def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
         """The plain form, for one or more scores."""
@@ -31,10 +29,10 @@ class Aggregator(Operator):
             combined[pair] = self.combine(scores[rows, pair].tolist(), [weights[row] for row in rows])
         return combined
 
-    def least(self, level: float, inside: int, outside: int, *, nan_outside: bool) -> float:
-        """What the best of some children must score for the result to reach `level` or be NaN.
+    def least(self, level: float, inside: int, outside: int) -> float:
+        """What the best of some children must score, unless one is NaN, for the result to reach `level` or be NaN.
 
-        Those children weigh `inside` together. The others weigh `outside`, and may have any score or none;
-        `nan_outside` says that this includes NaN. Minus infinity means that nothing follows.
+        Those children weigh `inside` together. The others weigh `outside`, and may have any score, NaN or none.
+        Minus infinity means that nothing follows.
         """
         return -math.inf

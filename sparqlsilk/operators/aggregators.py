@@ -16,15 +16,16 @@ def _weighted_mean(values: Sequence[float], weights: Sequence[int]) -> float:
     # Not `sum`, which compensates for rounding in newer Pythons.
     total = 0.0
     for value, weight in zip(values, weights, strict=True):
-        total += weight * value
-    return total / sum(weights)
+        total += weight * value if weight else 0.0
+    return total / sum(weights) if any(weights) else math.nan
 
 
 def _weighted_means(values: Floats, weights: Floats) -> Floats:
     total = np.zeros(values.shape[1])
     for value, weight in zip(values, weights, strict=True):
         total += np.where(weight > 0, weight * value, 0.0)
-    means: Floats = total / np.maximum(weights.sum(axis=0), 1)
+    with np.errstate(invalid="ignore"):
+        means: Floats = total / weights.sum(axis=0)
     return means
 
 
@@ -34,23 +35,20 @@ def _weights_of_present(present: Mask, weights: Sequence[int]) -> Floats:
 
 @operator
 class Average(Aggregator):
-    """The weighted mean. A negative score weighs 10/9 as much as another."""
+    """The weighted mean. A negative score weighs 10/9 as much as another, and NaN is passed over."""
 
     id = "average"
-    makes_nan = False
     examples = (Example((1.0, 0.5), 0.75), Example((1.0, -1.0), -1 / 19))
 
     def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
-        factors = [POSITIVE_WEIGHT if score >= 0 else NEGATIVE_WEIGHT for score in scores]
+        factors = [POSITIVE_WEIGHT if score >= 0 else NEGATIVE_WEIGHT if score < 0 else 0 for score in scores]
         return _weighted_mean(scores, [f * weight for f, weight in zip(factors, weights, strict=True)])
 
     def batch(self, scores: Floats, present: Mask, weights: Sequence[int]) -> Floats:
-        factors = np.where(scores >= 0, POSITIVE_WEIGHT, NEGATIVE_WEIGHT)
+        factors = POSITIVE_WEIGHT * (scores >= 0) + NEGATIVE_WEIGHT * (scores < 0)
         return _weighted_means(scores, factors * _weights_of_present(present, weights))
 
-    def least(self, level: float, inside: int, outside: int, *, nan_outside: bool) -> float:
-        if nan_outside:
-            return -math.inf
+    def least(self, level: float, inside: int, outside: int) -> float:
         surplus = POSITIVE_WEIGHT * outside * (1 - level)
         if_positive = level - surplus / (POSITIVE_WEIGHT * inside)
         return if_positive if if_positive >= 0 else min(0.0, level - surplus / (NEGATIVE_WEIGHT * inside))
@@ -61,7 +59,6 @@ class Minimum(Aggregator):
     """The lowest score. NaN is passed over, and NaN alone gives 1."""
 
     id = "min"
-    makes_nan = False
     examples = (Example((0.2, 0.9), 0.2), Example((math.nan, 0.5), 0.5))
 
     def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
@@ -71,7 +68,7 @@ class Minimum(Aggregator):
         lowest: Floats = np.fmin.reduce(np.where(present, scores, 1.0), initial=1.0)
         return lowest
 
-    def least(self, level: float, inside: int, outside: int, *, nan_outside: bool) -> float:
+    def least(self, level: float, inside: int, outside: int) -> float:
         return level
 
 
@@ -80,7 +77,6 @@ class Maximum(Aggregator):
     """The highest score. NaN is passed over, and NaN alone gives -1."""
 
     id = "max"
-    makes_nan = False
     examples = (Example((-1.0, 0.4), 0.4),)
 
     def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
@@ -90,7 +86,7 @@ class Maximum(Aggregator):
         highest: Floats = np.fmax.reduce(np.where(present, scores, -1.0), initial=-1.0)
         return highest
 
-    def least(self, level: float, inside: int, outside: int, *, nan_outside: bool) -> float:
+    def least(self, level: float, inside: int, outside: int) -> float:
         return -math.inf if outside else level
 
 
@@ -99,7 +95,6 @@ class QuadraticMean(Aggregator):
     """The weighted root mean square. Signs are lost, so a failed comparison counts as a good one."""
 
     id = "quadraticMean"
-    makes_nan = False
     examples = (Example((1.0, 0.0), math.sqrt(0.5)), Example((-1.0, -1.0), 1.0))
 
     def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:

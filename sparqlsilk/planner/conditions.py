@@ -1,6 +1,5 @@
 """Derives from a rule what every link must satisfy, as distance bounds on its comparisons."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
@@ -60,7 +59,7 @@ def bounds_of(condition: Condition) -> list[Within]:
 
 def _reaches(rule: Rule, level: float, presence: Presence, depth: int) -> Condition:
     """What follows if the node has a score, and that is NaN or at least `level`."""
-    level -= SLACK
+    level = max(level, -1.0) - SLACK
     if not _may_score(rule, presence):
         return NEVER
     if isinstance(rule, Compare):
@@ -70,7 +69,7 @@ def _reaches(rule: Rule, level: float, presence: Presence, depth: int) -> Condit
         if level <= -1 and not rule.required:
             return ALWAYS
         return Within(rule, rule.threshold * min(2.0, 1 - level))
-    required = [([child], -math.inf) for child in rule.children if child.required]
+    required = [([child], -1.0) for child in rule.children if child.required]
     return _combine(
         AllOf,
         (
@@ -95,7 +94,7 @@ def _demands(rule: Aggregate, level: float, presence: Presence, depth: int) -> I
             if not inside:
                 continue
             outside = sum(child.weight for child in others)
-            least = rule.aggregator.least(level, inside, outside, nan_outside=any(map(_may_be_nan, others)))
+            least = rule.aggregator.least(level, inside, outside)
             implied = any(smaller <= members and higher >= least for smaller, higher in found)
             if (least > -1 or not others) and not implied:
                 found.append((members, least))
@@ -114,10 +113,6 @@ def _always_scores(rule: Rule, presence: Presence) -> bool:
         return presence.get(rule, False) and not rule.required
     certain = [_always_scores(child, presence) for child in rule.children]
     return any(certain) and all(c for c, child in zip(certain, rule.children, strict=True) if child.required)
-
-
-def _may_be_nan(rule: Rule) -> bool:
-    return isinstance(rule, Aggregate) and (rule.aggregator.makes_nan or any(map(_may_be_nan, rule.children)))
 
 
 def _combine(kind: type[AllOf] | type[AnyOf], parts: Iterable[Condition]) -> Condition:

@@ -31,7 +31,8 @@ def score(rule: Rule, distance_of: Callable[[Compare], float | None]) -> float |
             return 1 - found / rule.threshold if rule.threshold else 1.0
         return None if rule.required else -1.0
     scores, weights = [], []
-    for child in rule.children:
+    # Silk adds up from the last child to the first. The rounding decides for pairs that score exactly 0.
+    for child in reversed(rule.children):
         if (child_score := score(child, distance_of)) is not None:
             scores.append(child_score)
             weights.append(child.weight)

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Lock
 from typing import cast
 
 import polars as pl
 import pyoxigraph as ox
 
-from sparqlsilk.errors import StoreError
+from sparqlsilk.errors import InputError, StoreError
 from sparqlsilk.stores.profiles import OXIGRAPH, Profile
 from sparqlsilk.stores.rdf_files import RdfFile
 from sparqlsilk.stores.store import Store, read_csv_results
@@ -20,7 +21,8 @@ class EmbeddedStore(Store):
     def __init__(self, folder: Path | None = None) -> None:
         self.name = "the in-memory store" if folder is None else str(folder)
         self._folder = folder
-        self._opened = ox.Store() if folder is None else None
+        self._opened: ox.Store | None = None
+        self._opening = Lock()
 
     @property
     def profile(self) -> Profile:
@@ -28,15 +30,14 @@ class EmbeddedStore(Store):
 
     def open(self) -> ox.Store:
         """Open the folder, which until then is neither made nor locked."""
-        if self._opened is None:
+        with self._opening:
             try:
-                if self._folder:
-                    self._folder.mkdir(parents=True, exist_ok=True)
-                self._opened = ox.Store(self._folder)
+                if self._opened is None:
+                    self._opened = ox.Store() if self._folder is None else _open_folder(self._folder)
             except (OSError, RuntimeError) as error:
-                cause = "another program is using it" if "lock" in str(error).lower() else error
+                cause = "another program is using it" if "LOCK" in str(error) else error
                 raise StoreError(f"{self.name}: cannot open the store: {cause}") from error
-        return self._opened
+            return self._opened
 
     def close(self) -> None:
         opened, self._opened = self._opened, None
@@ -78,6 +79,15 @@ class EmbeddedStore(Store):
         else:
             with file.parser_arguments() as arguments:
                 self.open().bulk_load(**arguments, to_graph=into)
+
+
+def _open_folder(folder: Path) -> ox.Store:
+    # RocksDB would scatter its files among the user's.
+    names = {entry.name for entry in folder.iterdir()} if folder.is_dir() else set()
+    if folder.is_file() or (names and names.isdisjoint(("CURRENT", "LOCK"))):
+        raise InputError("is not a store; name a store's folder, or a new or empty one", folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    return ox.Store(folder)
 
 
 def variables_in_scope(query: str) -> list[str]:
