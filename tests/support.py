@@ -80,7 +80,8 @@ class StoreUnderTest:
         return int(self.rows(f"SELECT (COUNT(*) AS ?n) {{ GRAPH <{graph}> {{ ?s ?p ?o }} }}")[0][0])
 
     def scratch_graphs(self):
-        graphs = self.rows("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }")
+        # With DISTINCT, Virtuoso takes a minute.
+        graphs = self.rows("SELECT ?g { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g")
         return [graph for (graph,) in graphs if graph.startswith("urn:sparqlsilk:")]
 
 

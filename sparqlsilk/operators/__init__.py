@@ -7,7 +7,7 @@ the same results faster.
 from sparqlsilk.operators import aggregators, measures, transforms  # noqa: F401  (they register themselves)
 from sparqlsilk.operators.aggregator import Aggregator
 from sparqlsilk.operators.measure import Measure
-from sparqlsilk.operators.registry import Operator, create, registered
-from sparqlsilk.operators.transform import Transform
+from sparqlsilk.operators.registry import Operator, create, operator, registered
+from sparqlsilk.operators.transform import MapTransform, Transform
 
-__all__ = ["Aggregator", "Measure", "Operator", "Transform", "create", "registered"]
+__all__ = ["Aggregator", "MapTransform", "Measure", "Operator", "Transform", "create", "operator", "registered"]

@@ -10,6 +10,8 @@ _LEFT, _RIGHT, _COMMA, _EQUALS, _UNEQUAL, _AND, _OR = (
     Token("symbol", text) for text in ("(", ")", ",", "=", "!=", "&&", "||")
 )
 _CLOSERS = (_RIGHT, Token("symbol", "}"))
+# `patterns.rq.j2` spells these out.
+_CONVERSIONS = {"REPLACE": "str", "REGEX": "text", "MD5": "text", "SHA1": "text"}
 
 
 def rewrite_restrictions(plan: Plan) -> Plan:
@@ -24,23 +26,24 @@ def rewrite_restrictions(plan: Plan) -> Plan:
     return replace(plan, source=rewritten(plan.source), target=rewritten(plan.target))
 
 
-def _is_word(token: Token, *words: str) -> bool:
-    return token.kind == "word" and token.text.upper() in words
+def _is_word(token: Token, word: str) -> bool:
+    return token.kind == "word" and token.text.upper() == word
 
 
 def convert_text_arguments(tokens: Sequence[Token]) -> list[Token]:
-    """Pass the first argument of each function that garbles non-ASCII text through the `text` macro."""
+    """Convert the first argument of each function that would otherwise garble non-ASCII text, or crash on it."""
     result: list[Token] = []
-    # For each open bracket, whether it is still in such an argument.
-    converting = [False]
+    # For each open bracket, the conversion that its current argument is in.
+    converting = [""]
     for token in tokens:
         if converting[-1] and token in (_COMMA, _RIGHT):
-            result.append(Token("text_end", ""))
-            converting[-1] = False
+            result.append(Token(f"{converting[-1]}_end", ""))
+            converting[-1] = ""
         result.append(token)
         if token in (_LEFT, OPEN):
-            converting.append(len(result) > 1 and _is_word(result[-2], "REPLACE", "REGEX", "MD5", "SHA1"))
-            result += [Token("text_start", "")] if converting[-1] else []
+            function = result[-2].text.upper() if len(result) > 1 and result[-2].kind == "word" else ""
+            converting.append(_CONVERSIONS.get(function, ""))
+            result += [Token(f"{converting[-1]}_start", "")] if converting[-1] else []
         elif token in _CLOSERS:
             converting.pop()
     return result

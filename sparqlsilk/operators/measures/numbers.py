@@ -84,13 +84,14 @@ class Num(LineMeasure):
         return numbers.scatter(unusual, super().positions(values.gather(unusual)))
 
     def blocks(self, values: pl.Series, bound: float, most: int) -> Blocks | None:
-        numbers = self.positions(values).to_numpy()
-        low, high = _window(numbers[np.abs(numbers) <= 2 * _LARGEST_BUCKETED + bound], bound)
+        """A number shares its bucket with its negative."""
+        numbers = np.abs(self.positions(values).to_numpy())
+        low, high = _window(numbers[numbers <= 2 * _LARGEST_BUCKETED + bound], bound)
         size = max(2 * bound, 0.01)
         while size < _LARGEST_BUCKETED:
             # A store's cast to an integer is not exact, so a bucket's edge belongs to both neighbours.
-            first = np.trunc(low / size - 1e-6 - np.abs(low / size) * SLACK)
-            last = np.trunc(high / size + 1e-6 + np.abs(high / size) * SLACK)
+            first = np.maximum(low / size * (1 - SLACK) - 1e-6, 0)
+            last = high / size * (1 + SLACK) + 1e-6
             ranges = set(zip(map(int, first), map(int, last), strict=True))
             if len(ranges) <= most and sum(end - start for start, end in ranges) <= most:
                 keys = {str(key) for start, end in ranges for key in range(start, end + 1)}
