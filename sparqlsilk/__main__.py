@@ -1,3 +1,3 @@
-from sparqlsilk.cli import main
+from sparqlsilk.cli import run
 
-main(prog_name="sparqlsilk")
+run()

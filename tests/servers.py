@@ -15,7 +15,7 @@ DOCKER = Path(__file__).parent.parent / "docker"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "sparqlsilk"
 FUSEKI_MAIN = "org.apache.jena.fuseki.main.cmds.FusekiMainCmd"
 VIRTUOSO_IMAGE = "openlink/virtuoso-opensource-7:7.2"
-ALLOW_UPDATES = """GRANT SPARQL_UPDATE TO "SPARQL"; DB.DBA.RDF_DEFAULT_USER_PERMS_SET('nobody', 7);"""
+ALLOW_UPDATES = " ".join((DOCKER / "allow-updates.sql").read_text().split())
 
 # The two caps are those that Virtuoso is shipped with.
 VIRTUOSO_INI = """

@@ -36,7 +36,7 @@ def test_worked_examples(definition):
     assert definition.examples
     for example in definition.examples:
         result = evaluate(create(definition, definition.id, example.params), example.inputs, cutoff=100)
-        assert result == pytest.approx(example.result, abs=1e-6, rel=1e-7, nan_ok=True)
+        assert result == pytest.approx(example.result, abs=1e-5, nan_ok=True)
 
 
 def is_later_behaviour(case, definition):

@@ -104,7 +104,10 @@ def test_paths(select, path, expected):
         ("?a ex:name ?n FILTER(LANG(?n) = 'fr')", "bern"),
         ("?a ex:name ?n FILTER REGEX(STR(?n), '^Z.rich$')", "zurich"),
         ("?a ex:name ?n FILTER(SUBSTR(REPLACE(LCASE(STR(?n)), '[^a-z]', ''), 1, 4) = 'zric')", "zurich"),
-        ("?a ex:name ?n FILTER(SUBSTR(REPLACE(REPLACE(LCASE(?n), 'x', ''), '[^a-z]', ''), 1, 4) = 'zric')", "zurich"),
+        (
+            "?a ex:name ?n FILTER(SUBSTR(REPLACE(REPLACE(LCASE(STR(?n)), 'x', ''), '[^a-z]', ''), 1, 4) = 'zric')",
+            "zurich",
+        ),
         ("FILTER(STRENDS(STR(?a), 'aare'))", "aare"),
         ("VALUES ?a { ex:wien ex:aare }", "wien aare"),
         (r"""?a ex:name ?n FILTER(STR(?n) != "\\u0022 } \" }" && STR(?n) = 'Aare')""", "aare"),

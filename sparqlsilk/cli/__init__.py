@@ -1,5 +1,8 @@
 """The command line. Commands import the library when they run, which keeps `--help` quick."""
 
+import atexit
+import gc
+
 import click
 
 from sparqlsilk.cli.link import link
@@ -16,3 +19,11 @@ def main(debug: bool) -> None:
 
     Exit status: 0 done, 1 the run failed, 2 bad usage or input.
     """
+
+
+def run() -> None:
+    """Run `main` as a process of its own."""
+    # The libraries make many long-lived objects. Sweeping them at import and exit is a third of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    main(prog_name="sparqlsilk")

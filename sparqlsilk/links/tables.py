@@ -104,16 +104,19 @@ def read(path: Path) -> pl.DataFrame:
     found = re.search(r"""\t|[,;|](?=[ "]*<?(?:[a-zA-Z][\w+.-]*://|urn:))""", text) or re.search("[,;]", text)
     columns = {"source": 0, "target": 1, "confidence": 2}
     rows: list[Row] = []
+    has_header = False
     for line, record in _records(text, found[0] if found else ",", path):
         cells = [cell[1:-1] if cell.startswith("<") and cell.endswith(">") else cell for cell in record]
-        if not rows and not any(map(is_iri, cells)):
+        # Above the first link there may be a title and a header.
+        if not (rows or has_header or any(map(is_iri, cells))):
             names = {re.sub("^link[ _]", "", cell.lower()): at for at, cell in enumerate(cells)}
-            columns = names if {"source", "target"} <= names.keys() else columns
+            has_header = {"source", "target"} <= names.keys()
+            columns = names if has_header else columns
             continue
         values = {name: cells[at] for name, at in columns.items() if at < len(cells)}
         link = [values.get("source", ""), values.get("predicate", SAME_AS), values.get("target", "")]
         rows.append(_checked(link, values.get("confidence", ""), path, line))
-    if not rows and len(text.strip().splitlines()) > 1:
+    if not (rows or has_header) and len(text.strip().splitlines()) > 1:
         raise InputError("no row holds absolute IRIs", path)
     return from_rows(rows)
 
