@@ -176,7 +176,7 @@ def test_rows_that_never_arrive_are_an_error(server, folder):
     def lose_a_row(exchange):
         exchange.response = re.sub(b".*Chur.*\n", b"", exchange.response)
 
-    with proxy(server.url, after=lose_a_row) as (url, _), pytest.raises(StoreError, match="counts 3 rows .* sent 2"):
+    with proxy(server.url, after=lose_a_row) as (url, _), pytest.raises(StoreError, match=r"counts 3 rows .* sent 2"):
         sparqlsilk.link(write_spec(folder), endpoint=url, **sides(server))
 
 

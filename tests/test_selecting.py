@@ -40,7 +40,8 @@ def select(store, graphs):
         return {f"{source}:{PROBES[int(target.removeprefix(EX))]}".replace(EX, "") for source, target in links.pairs()}
 
     def both_ways(restriction, path):
-        assert (fetched := found(restriction, path, "never")) == found(restriction, path, "always")
+        fetched = found(restriction, path, "never")
+        assert fetched == found(restriction, path, "always")
         return fetched
 
     return both_ways
