@@ -172,6 +172,27 @@ def test_pages_that_do_not_fit_together_are_read_again_in_order(many, folder):
     assert short(links.pairs()) == {f"a{n}-b{n}" for n in range(MANY)}
 
 
+def test_a_store_that_ignores_the_offset_is_an_error(many, folder):
+    def lose_the_offset(exchange):
+        exchange.body = exchange.body.replace(b"OFFSET+10000", b"OFFSET+0")
+
+    with proxy(many[0].url, before=lose_the_offset) as (url, _), pytest.raises(StoreError, match="overlap"):
+        sparqlsilk.link(write_spec(folder), endpoint=url, **many[1])
+
+
+def test_repeated_and_long_texts_survive_paging(stores, folder):
+    virtuoso, long = stores("virtuoso"), "é" * 50_000
+    left = "".join(f':a{n} a :Thing; :name "n{n}", "n{n}"^^xsd:string, "n{n}"@de .' for n in range(3_500))
+    right = f':b1 a :Thing; :name "n3499" . :b2 a :Thing; :name "{long}" . :b3 a :Thing; :name "{long}x" .'
+    graphs = {
+        "source_graph": virtuoso.add(f'{left} :long a :Thing; :name "{long}" .', as_written=True),
+        "target_graph": virtuoso.add(right),
+    }
+    for pushdown in ("never", "always"):
+        links = sparqlsilk.link(write_spec(folder), pushdown=pushdown, **graphs, **virtuoso.options)
+        assert short(links.pairs()) == {"a3499-b1", "long-b2"}
+
+
 def test_rows_that_never_arrive_are_an_error(server, folder):
     def lose_a_row(exchange):
         exchange.response = re.sub(b".*Chur.*\n", b"", exchange.response)

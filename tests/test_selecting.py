@@ -72,6 +72,7 @@ def select(store, graphs):
         ('?a/ex:in[ex:motto <= "é a"]/ex:code', "bern:CH zurich:CH"),
         ('?a[ex:kind = "größte"]/ex:name', "zurich:Zürich"),
         ('?a[ex:kind != "größte"]/ex:name', "bern:Bern bern:Berne wien:Wien"),
+        ('?a[ex:kind != "a\u2028b"]/ex:name', "bern:Bern bern:Berne zurich:Zürich wien:Wien"),
         ("?a[ex:size >= 421000]/ex:name", "zurich:Zürich wien:Wien"),
         ("?a[ex:size < 2e5]", "bern:bern"),
         ("?a[ex:name != 5]", ""),

@@ -167,5 +167,7 @@ def test_public_specs_are_read_or_refused_by_line(shared):
             continue
         read += 1
         for entities in (side for found in spec.interlinks for side in (found.source, found.target)):
-            ox.Store().query(queries.entities(Side("source", "", OXIGRAPH, entities.graph, entities.restriction)))
+            ox.Store().query(
+                queries.entities(Side("source", "", OXIGRAPH, entities.graph, entities.restriction)).text()
+            )
     assert read > 150

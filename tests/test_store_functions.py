@@ -33,7 +33,7 @@ def with_values(store, values):
 def computed_in_store(opened, side, node, values):
     """Checks the values that the store calls safe, and gives their inputs."""
     expression = compile_input(node)
-    rows = opened.select(queries.values(side, expression)).rows()
+    rows = opened.select(queries.values(side, expression)).select("iri", "value", "raw").rows()
     assert len(rows) == len(values)
     safe = {values[int(iri.removeprefix(EX))]: result for iri, result, raw in rows if raw == "0"}
     assert all(result == values[int(iri.removeprefix(EX))] for iri, result, raw in rows if raw == "1")

@@ -21,7 +21,7 @@ from sparqlsilk.links.linkset import LinkSet
 from sparqlsilk.links.triples import update_lines
 from sparqlsilk.spec.model import Band
 from sparqlsilk.stores.staging import Scratch, publish, verify
-from sparqlsilk.stores.templates import render
+from sparqlsilk.stores.templates import Select
 
 _LINKS_PER_SLICE = 100_000
 
@@ -116,7 +116,7 @@ def _check_graph(destination: GraphDestination, tasks: Sequence[Task]) -> None:
         if any(place.graph is None and place.store is store for place in read):
             link_types = sorted({task.plan.interlink.link_type for task in tasks})
             # Where a store's default graph is the union of all, this run reads that data too.
-            if store.count(render("triples.rq", graph=destination.graph, other_than=link_types)):
+            if store.count(Select.of("triples.rq", graph=destination.graph, other_than=link_types)):
                 raise InputError(
                     f"--replace would delete data in <{destination.graph}> that is not links, and this run may"
                     " read it; name the graphs to read with --source-graph and --target-graph"

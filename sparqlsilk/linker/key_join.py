@@ -56,7 +56,7 @@ class KeyJoiner:
         answers = self._pool.map(self._store.select, [queries.hazardous_values(s, key.expression) for s, key in keys])
         entries, numbers = [], set()
         for (_, key), rows in zip(keys, answers, strict=True):
-            for row in rows.iter_rows():
+            for row in rows.unique().iter_rows():
                 entries.append(Dictionary.entry(key.number, row, _transformed(key.expression.input, list(row))))
                 numbers.add(key.number)
         self.values_computed = len(entries)

@@ -12,6 +12,7 @@ from sparqlsilk.planner import queries
 from sparqlsilk.planner.block_in_store import reduces_enough, side_to_reduce
 from sparqlsilk.planner.expressions import Expression
 from sparqlsilk.planner.plan import CoarseKey, Side
+from sparqlsilk.stores.templates import Select
 from sparqlsilk.stores.terms import NOT_IN_IRI
 
 # The store searches the list of blocks for each value, so it must stay short.
@@ -65,7 +66,7 @@ class Reader:
         return found
 
     @staticmethod
-    def _value_queries(side: Side, subjects: list[str] | None = None) -> list[str]:
+    def _value_queries(side: Side, subjects: list[str] | None = None) -> list[Select]:
         return [queries.values(side, read, subjects) for read in side.reads]
 
     def _read_partners(self, side: Side, total: int, other_side: Side, other: SideData) -> SideData:
@@ -93,7 +94,7 @@ class Reader:
         return _columns(side, iris, frames)
 
 
-def _partner_queries(side: Side, key: CoarseKey, other_side: Side, other: SideData) -> list[str]:
+def _partner_queries(side: Side, key: CoarseKey, other_side: Side, other: SideData) -> list[Select]:
     """Queries that together select every possible partner, or none if the key leaves nothing out."""
     values = other.columns.values(other_side.input_of(key.compare))
     if key.may_be_missing and values["entity"].n_unique() < other.columns.count:
@@ -122,4 +123,4 @@ def _finished(read: Expression, rows: pl.DataFrame, entities: int) -> pl.DataFra
         is_raw = pl.col("raw") == "1"
         left = Columns(entities, {read.paths[0]: rows.filter(is_raw).select(names).sort(names)})
         rows = pl.concat([rows.filter(~is_raw).select(names), left.values(read.input)])
-    return rows.select(names).sort(names)
+    return rows.select(names).unique().sort(names)

@@ -1,7 +1,6 @@
 """A plan in words, with its SPARQL."""
 
 from collections.abc import Iterator
-from textwrap import indent
 
 from sparqlsilk.operators.measure import Blocks
 from sparqlsilk.planner import queries
@@ -9,6 +8,7 @@ from sparqlsilk.planner.block_in_store import LARGEST_SHARE_KEPT, LEAST_ENTITIES
 from sparqlsilk.planner.conditions import ALWAYS, NEVER, AllOf, Condition, Within, link_condition
 from sparqlsilk.planner.plan import KeyJoin, Plan, Side
 from sparqlsilk.spec.model import Compare, Rule, comparisons
+from sparqlsilk.stores.templates import Select
 
 _LINKS, _KEYS = "urn:sparqlsilk:scratch:links", "urn:sparqlsilk:scratch:keys"
 
@@ -39,8 +39,9 @@ def _rule(rule: Rule) -> Iterator[str]:
         yield from (f"  {line}" for child in rule.children for line in _rule(child))
 
 
-def _step(title: str, *sparql: str) -> str:
-    return "\n".join([f"  {title}", *(indent(text, "      ") for text in sparql)])
+def _step(title: str, *sparql: str | Select) -> str:
+    texts = (part.text() if isinstance(part, Select) else part for part in sparql)
+    return "\n".join([f"  {title}", *texts]).replace("\n", "\n      ")
 
 
 def _reads(plan: Plan, side: Side) -> Iterator[str]:
@@ -57,8 +58,7 @@ def _reads(plan: Plan, side: Side) -> Iterator[str]:
             title = f"{when}, read only the blocks with a partner for {key.compare}:"
             yield _step(title, queries.entities_in_blocks(side, key, Blocks(frozenset({"..."}), 1)))
     for read in side.reads:
-        if read.hazards or read.paths[0].steps or read.input != read.paths[0]:
-            yield _step(f"Read {read.input}:", queries.values(side, read))
+        yield _step(f"Read {read.input}:", queries.values(side, read))
 
 
 def _matching(plan: Plan) -> Iterator[str]:
@@ -121,7 +121,7 @@ def _key_join(plan: Plan, join: KeyJoin) -> Iterator[str]:
         if lacking:
             yield f"  Only if {' and '.join(lacking)}: join those entities on {keys}."
             continue
-        sparql = queries.store_keys(branch, None, stage) if stage else []
+        sparql: list[str | Select] = [*queries.store_keys(branch, None, stage)] if stage else []
         if plan.links_stay:
             sparql.append(queries.insert_links(branch, None, stage, _LINKS, interlink.link_type))
         else:

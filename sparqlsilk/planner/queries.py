@@ -7,7 +7,7 @@ from sparqlsilk.operators.measure import Blocks
 from sparqlsilk.planner.expressions import Expression
 from sparqlsilk.planner.plan import Branch, CoarseKey, Side
 from sparqlsilk.spec.model import Interlink
-from sparqlsilk.stores.templates import digest, render
+from sparqlsilk.stores.templates import Select, digest, render
 
 KEY_PREDICATE = "urn:sparqlsilk:key"
 
@@ -26,26 +26,26 @@ class Dictionary:
         return f'<{name}> <{KEY_PREDICATE}> "{digest(key)}" .'
 
 
-def entities(side: Side) -> str:
-    return render("entities.rq", side=side, block=None)
+def entities(side: Side) -> Select:
+    return Select.of("entities.rq", side=side, block=None, lacking=None)
 
 
-def entities_in_blocks(side: Side, key: CoarseKey, blocks: Blocks) -> str:
+def entities_in_blocks(side: Side, key: CoarseKey, blocks: Blocks) -> Select:
     macro = key.compare.measure.coarse_key
     block = {"macro": macro, "expression": key.expression, "size": blocks.size, "members": blocks.keys}
-    return render("entities.rq", side=side, block=block)
+    return Select.of("entities.rq", side=side, block=block, lacking=None)
 
 
-def lacking(side: Side, expression: Expression) -> str:
-    return render("lacking.rq", side=side, expression=expression)
+def lacking(side: Side, expression: Expression) -> Select:
+    return Select.of("entities.rq", side=side, block=None, lacking=expression)
 
 
-def values(side: Side, expression: Expression, subjects: Sequence[str] | None = None) -> str:
-    return render("values.rq", side=side, expression=expression, subjects=subjects)
+def values(side: Side, expression: Expression, subjects: Sequence[str] | None = None) -> Select:
+    return Select.of("values.rq", side=side, expression=expression, subjects=subjects)
 
 
-def hazardous_values(side: Side, expression: Expression) -> str:
-    return render("hazardous_values.rq", side=side, expression=expression)
+def hazardous_values(side: Side, expression: Expression) -> Select:
+    return Select.of("hazardous_values.rq", side=side, expression=expression)
 
 
 def store_keys(branch: Branch, dictionary: Dictionary | None, stage: str) -> list[str]:
@@ -53,8 +53,8 @@ def store_keys(branch: Branch, dictionary: Dictionary | None, stage: str) -> lis
     return [render("store_keys.ru", half=h, role=h.side.role, dictionary=dictionary, stage=stage) for h in halves]
 
 
-def select_pairs(branch: Branch, dictionary: Dictionary | None, stage: str | None) -> str:
-    return render("join.rq", branch=branch, dictionary=dictionary, stage=stage)
+def select_pairs(branch: Branch, dictionary: Dictionary | None, stage: str | None) -> Select:
+    return Select.of("join.rq", branch=branch, dictionary=dictionary, stage=stage)
 
 
 def insert_links(branch: Branch, dictionary: Dictionary | None, stage: str | None, graph: str, link_type: str) -> str:
@@ -67,5 +67,5 @@ def filter_links(interlink: Interlink, stage: str, graph: str) -> str:
     return render("select_links.ru", stage=stage, graph=graph, **values)
 
 
-def staged_links(graph: str, target_characters: str = "") -> str:
-    return render("links.rq", graph=graph, characters=target_characters)
+def staged_links(graph: str, target_characters: str = "") -> Select:
+    return Select.of("links.rq", graph=graph, characters=target_characters)

@@ -13,6 +13,7 @@ from sparqlsilk.errors import InputError, StoreError
 from sparqlsilk.stores.profiles import OXIGRAPH, Profile
 from sparqlsilk.stores.rdf_files import RdfFile
 from sparqlsilk.stores.store import Store, read_csv_results
+from sparqlsilk.stores.templates import Select
 
 
 class EmbeddedStore(Store):
@@ -51,14 +52,14 @@ class EmbeddedStore(Store):
         except (OSError, RuntimeError, SyntaxError) as error:
             raise StoreError(f"{self.name}: {error}") from error
 
-    def select(self, query: str) -> pl.DataFrame:
+    def answer(self, query: str) -> pl.DataFrame:
         with self._errors_named():
             # No variable holds the solutions: a traceback would take them to a thread that may not free them.
             body = cast("ox.QuerySolutions", self.open().query(query)).serialize(format=ox.QueryResultsFormat.CSV)
         return read_csv_results(body or b"")
 
-    def answer(self, query: str) -> pl.DataFrame:
-        return self.select(query)
+    def select(self, select: Select) -> pl.DataFrame:
+        return self.answer(select.text())
 
     def update(self, *operations: str) -> None:
         with self._errors_named():

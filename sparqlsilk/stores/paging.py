@@ -4,18 +4,19 @@ import polars as pl
 
 from sparqlsilk.errors import StoreError
 from sparqlsilk.stores.store import Store
-from sparqlsilk.stores.templates import render
+from sparqlsilk.stores.templates import Page, Select
 
 
-def read_completely(store: Store, query: str) -> pl.DataFrame:
-    """The query's rows are distinct, so holding as many distinct rows as the store counts proves it all read."""
-    rows, due = store.answer(query), store.count(query)
+def read_completely(store: Store, select: Select) -> pl.DataFrame:
+    due = store.count(select)
+    rows = store.answer(select.text())
     cap = len(rows)
     if 0 < cap < due:
-        # Pages in no promised order are far cheaper, and usually do fit together.
-        rows = pl.concat([rows, *_pages(store, query, range(cap, due, cap), order=[])]).unique()
+        # Pages in no promised order are far cheaper. If they give as many different rows as are due, none is missing.
+        rows = pl.concat([rows, *_pages(store, select, range(cap, due, cap), ordered=False)]).unique()
         if len(rows) != due:
-            rows = pl.concat(_pages(store, query, range(0, due, cap), order=rows.columns)).unique()
+            rows = pl.concat(_pages(store, select, range(0, due, cap), ordered=True))
+            _check_order(store, rows.to_series())
     if len(rows) != due:
         raise StoreError(
             f"{store.name} counts {due:,} rows for a query but sent {len(rows):,}."
@@ -24,6 +25,11 @@ def read_completely(store: Store, query: str) -> pl.DataFrame:
     return rows
 
 
-def _pages(store: Store, query: str, offsets: range, order: list[str]) -> list[pl.DataFrame]:
-    pages = (render("page.rq", query=query, order=order, offset=at, limit=offsets.step) for at in offsets)
-    return [store.answer(page) for page in pages]
+def _pages(store: Store, select: Select, offsets: range, *, ordered: bool) -> list[pl.DataFrame]:
+    return [store.answer(select.text(page=Page(offset, offsets.step, ordered))) for offset in offsets]
+
+
+def _check_order(store: Store, first_column: pl.Series) -> None:
+    """Different terms can have one text, so sorted rows may repeat, but only next to each other."""
+    if len(first_column.rle()) != first_column.n_unique():
+        raise StoreError(f"{store.name} sent pages that overlap although they were sorted, so rows may be missing")

@@ -17,7 +17,7 @@ from sparqlsilk.stores.http import Login, Response
 from sparqlsilk.stores.paging import read_completely
 from sparqlsilk.stores.profiles import Profile
 from sparqlsilk.stores.store import Store, read_csv_results
-from sparqlsilk.stores.templates import render
+from sparqlsilk.stores.templates import Select, render
 
 _ACCEPT = "text/csv, application/sparql-results+json;q=0.5, application/sparql-results+xml;q=0.4"
 # A function that only one kind of store has gives it away, where a proxy has removed the headers.
@@ -91,8 +91,8 @@ class RemoteStore(Store):
     def answer(self, query: str) -> pl.DataFrame:
         return self._rows(self._query(query))
 
-    def select(self, query: str) -> pl.DataFrame:
-        return read_completely(self, query)
+    def select(self, select: Select) -> pl.DataFrame:
+        return read_completely(self, select)
 
     def _service(self, path_rule: tuple[str, str]) -> str:
         """The address of another service of the same store."""

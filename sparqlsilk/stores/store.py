@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from sparqlsilk.stores.profiles import Profile
-from sparqlsilk.stores.templates import render
+from sparqlsilk.stores.templates import Select
 
 
 class Store(ABC):
@@ -21,12 +21,12 @@ class Store(ABC):
     def profile(self) -> Profile: ...
 
     @abstractmethod
-    def select(self, query: str) -> pl.DataFrame:
-        """Every row of a SELECT DISTINCT that has no prologue and no solution modifier, as text."""
+    def select(self, select: Select) -> pl.DataFrame:
+        """Every row, as text, or an error."""
 
     @abstractmethod
     def answer(self, query: str) -> pl.DataFrame:
-        """What one request gives. For a result of one row, which no cap can cut."""
+        """What one request gives, which a cap may have cut."""
 
     @abstractmethod
     def update(self, *operations: str) -> None:
@@ -39,12 +39,12 @@ class Store(ABC):
         With `bulk`, a faster way than SPARQL Update may be taken.
         """
 
-    def count(self, query: str) -> int:
+    def count(self, select: Select) -> int:
         """The number of rows that `select` would give."""
-        return int(self.answer(render("count.rq", query=query)).item())
+        return int(self.answer(select.text(count=True)).item())
 
     def size(self, graph: str | None) -> int:
-        return self.count(render("triples.rq", graph=graph, other_than=()))
+        return self.count(Select.of("triples.rq", graph=graph, other_than=()))
 
 
 def read_csv_results(body: bytes) -> pl.DataFrame:

@@ -1,8 +1,10 @@
 """Renders the SPARQL templates of `queries/`."""
 
+from dataclasses import dataclass
 from functools import cache
 from hashlib import sha1
 from pathlib import Path
+from typing import Any, NamedTuple, Self
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
@@ -26,11 +28,39 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
+    # Jinja's own `indent` also breaks lines at U+2028 and the like, which may stand in a literal.
+    environment.filters["indent"] = lambda text, width: text.replace("\n", "\n" + " " * width)
     environment.filters.update(iri=terms.iri, literal=terms.literal, double=terms.double, digest=digest)
     return environment
 
 
-def render(template: str, **values: object) -> str:
-    text = _environment().get_template(f"{template}.j2").render(values)
+def _without_blank_lines(text: str) -> str:
     # Literals never hold a raw line break, so this touches layout only.
     return "\n".join(line for line in text.split("\n") if line.strip())
+
+
+def render(template: str, **values: object) -> str:
+    return _without_blank_lines(_environment().get_template(f"{template}.j2").render(values))
+
+
+class Page(NamedTuple):
+    offset: int
+    limit: int
+    ordered: bool
+
+
+@dataclass(frozen=True)
+class Select:
+    """A read: a row of `columns` for each distinct binding of `terms` in `pattern`."""
+
+    pattern: str
+    terms: tuple[str, ...]
+    columns: str
+
+    @classmethod
+    def of(cls, template: str, **values: object) -> Self:
+        parts: Any = _environment().get_template(f"{template}.j2").make_module(values)
+        return cls(_without_blank_lines(str(parts)), tuple(parts.terms), parts.columns)
+
+    def text(self, *, count: bool = False, page: Page | None = None) -> str:
+        return render("select.rq", select=self, count=count, page=page)
