@@ -182,7 +182,7 @@ def test_a_store_that_ignores_the_offset_is_an_error(many, folder):
 
 def test_repeated_and_long_texts_survive_paging(stores, folder):
     virtuoso, long = stores("virtuoso"), "é" * 50_000
-    left = "".join(f':a{n} a :Thing; :name "n{n}", "n{n}"^^xsd:string, "n{n}"@de .' for n in range(3_500))
+    left = "".join(f':a{n} a :Thing; :name "n{n}", "n{n}"^^xsd:string, "n{n}"@de .\n' for n in range(3_500))
     right = f':b1 a :Thing; :name "n3499" . :b2 a :Thing; :name "{long}" . :b3 a :Thing; :name "{long}x" .'
     graphs = {
         "source_graph": virtuoso.add(f'{left} :long a :Thing; :name "{long}" .', as_written=True),
@@ -313,6 +313,11 @@ def test_loading_keeps_blank_nodes_whole_and_text_as_it_is(store, folder, by_upd
     assert set(joined) == {(f"{EX}a{n}", str(n)) for n in range(1200)}
     texts = {value for subject, _, value in store.triples(graph) if subject in (f"{EX}t", f"{EX}old")}
     assert texts - {"01"} == {'" } \\u0022 \\ \r\n é 😀', "1.5", "1"}
+
+
+@pytest.mark.parametrize("text", ["<html><body><?xml </html>", "é" * 60_000], ids=["markup", "long"])
+def test_loading_text_that_hides_the_format(store, text):
+    assert store.triples(store.add(f':a :p "{text}" .')) == {(f"{EX}a", f"{EX}p", text)}
 
 
 def test_loading_a_malformed_file_changes_nothing(store, folder, monkeypatch):

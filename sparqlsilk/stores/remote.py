@@ -128,6 +128,9 @@ class RemoteStore(Store):
             request = urllib.request.Request(f"{address}?{urlencode({'graph': graph})}", body, headers)
             http.send(request, self._login, "upload")
         except RefusedError as error:
+            # Virtuoso guesses the format from the text, and turns down what starts with markup or a long line.
+            if "is of unsupported type" in str(error):
+                return False
             if error.status not in (400, 401, 403, 404, 405, 415, 501):
                 raise
             self._has_graph_store = False
