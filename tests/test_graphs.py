@@ -320,6 +320,31 @@ def test_loading_text_that_hides_the_format(store, text):
     assert store.triples(store.add(f':a :p "{text}" .')) == {(f"{EX}a", f"{EX}p", text)}
 
 
+def test_replacing_keeps_literals_that_a_store_rewrites(store, folder):
+    data = ':a :p 1.50 . :b :p 1.0E3 . :c :p "13.404954"^^xsd:float . :d :p "2001-01-01T10:00:05.500Z"^^xsd:dateTime .'
+    (folder / "data.ttl").write_text(TURTLE_PREFIXES + data)
+    graph = store.add(data + ' :old :p 2.50, 52.520008123456e0, "0.1"^^xsd:float .', as_written=True)
+    sparqlsilk.load("data.ttl", graph=graph, replace=True, **store.options)
+    assert sorted(subject.removeprefix(EX) for subject, _, _ in store.triples(graph)) == list("abcd")
+
+
+@pytest.mark.parametrize(
+    ("metric", "typed", "plain"),
+    [
+        ("num", "1.0E3", "1000"),
+        ("num", "52.520008123456e0", "52.520008123456"),
+        ("date", '"-0044-03-15"^^xsd:date', "-0044-03-15"),
+        ("date", '"0999"^^xsd:gYear', "0999-01-01"),
+        ("dateTime", '"2001-01-01T10:00:05.500+02:00"^^xsd:dateTime', "2001-01-01T08:00:05Z"),
+        ("wgs84", '"Point(13.4 52.5)"^^<http://www.opengis.net/ont/geosparql#wktLiteral>', "52.5 13.4"),
+    ],
+)
+def test_typed_literals_keep_their_value(store, folder, metric, typed, plain):
+    graphs = sides(store, f':a1 a :Thing; :name "{plain}" .', f":b1 a :Thing; :name {typed} .")
+    spec = write_spec(folder, interlink(compare(metric)))
+    assert short(sparqlsilk.link(spec, pushdown="always", **graphs, **store.options).pairs()) == {"a1-b1"}
+
+
 def test_loading_a_malformed_file_changes_nothing(store, folder, monkeypatch):
     monkeypatch.setattr("sparqlsilk.stores.loading._BATCH_CHARACTERS", 10)
     graph = store.add(LEFT)

@@ -81,6 +81,7 @@ def test_tables_as_people_save_them(folder, text, encoding):
         (b"source,target\nurn:a,urn:b\nurn:a\n", "links.csv:3: no target"),
         (b"source,target\nurn:a,b\n", 'links.csv:2: the target "b" is no absolute IRI'),
         (b"source,target\na,b\nurn:a,urn:b\n", 'links.csv:2: the source "a" is no absolute IRI'),
+        (b"", "links.csv: has neither a header"),
         (b"urn:a,urn:b,high\n", 'links.csv:1: the confidence "high" is no number'),
         (b"source,target\nurn:a,urn:\xe9\n", "links.csv:2: this is not UTF-8 text"),
     ],

@@ -73,11 +73,12 @@ class Delivery:
                 self._files[destination].write(FORMATS[destination.format].write(links.frame))
                 count = len(links)
             else:
-                stages[destination], count = self._stage(destination, outcomes)
+                stage, count = stages[destination] = self._stage(destination, outcomes)
             reports.append(OutputReport(str(destination), count))
         # A store can still refuse, where a rename hardly fails.
-        for destination, stage in stages.items():
+        for destination, (stage, count) in stages.items():
             publish(destination.store, stage, destination.graph, replace=destination.replace)
+            verify(destination.store, destination.graph, count)
         for file in self._files.values():
             file.commit()
         return reports

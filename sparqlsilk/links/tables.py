@@ -116,8 +116,8 @@ def read(path: Path) -> pl.DataFrame:
         values = {name: cells[at] for name, at in columns.items() if at < len(cells)}
         link = [values.get("source", ""), values.get("predicate", SAME_AS), values.get("target", "")]
         rows.append(_checked(link, values.get("confidence", ""), path, line))
-    if not (rows or has_header) and len(text.strip().splitlines()) > 1:
-        raise InputError("no row holds absolute IRIs", path)
+    if not (rows or has_header):
+        raise InputError("has neither a header with source and target, nor a row of absolute IRIs", path)
     return from_rows(rows)
 
 

@@ -30,7 +30,8 @@ def load_triples(store: Store, triples: Iterable[ox.Triple], graph: str, *, repl
         for batch in _batches(counted(), store.profile.triples_per_insert):
             store.insert(stage, batch, bulk=True)
         size = verify(store, stage, len(surely_distinct))
-        publish(store, stage, graph, replace=replace)
+        publish(store, stage, graph, replace=replace, has_literals=True)
+        verify(store, graph, len(surely_distinct))
     return size
 
 

@@ -50,17 +50,20 @@ class Scratch:
                 log.log(logging.DEBUG if error else logging.WARNING, "%s is left behind: %s", graph, failure)
 
 
-def verify(store: Store, stage: str, least: int) -> int:
-    """The size of a staged graph, which must have at least this many triples."""
-    size = store.size(stage)
+def verify(store: Store, graph: str | None, least: int) -> int:
+    """The size of a graph, which must have at least this many triples."""
+    size = store.size(graph)
     if size < least:
         raise StoreError(f"{store.name} kept only {size:,} of the {least:,} triples that it was sent")
     return size
 
 
-def publish(store: Store, stage: str, graph: str | None, *, replace: bool) -> None:
+def publish(store: Store, stage: str, graph: str | None, *, replace: bool, has_literals: bool = False) -> None:
     """New triples go in before stale ones go out, so that even without transactions none is ever missing."""
     operations = [render("copy.ru", stage=stage, graph=graph)]
-    if replace:
+    if replace and has_literals and store.profile.atomic_requests:
+        # Jena cannot find again a decimal that it has read back, and would take it for stale.
+        operations.insert(0, render("drop.ru", graph=graph))
+    elif replace:
         operations.append(render("delete_stale.ru", stage=stage, graph=graph))
     store.update(*operations)

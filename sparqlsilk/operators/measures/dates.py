@@ -15,7 +15,8 @@ _SECONDS_PER_DAY = 86_400
 _DAYS_PER_400_YEARS = 146_097
 _EPOCH = date(1970, 1, 1).toordinal()
 
-_YEAR, _MONTH, _DAY = r"(?P<year>-?\d{4,18})", r"(?P<month>\d\d)", r"(?P<day>\d\d)"
+# Virtuoso writes the year -44 with three digits.
+_YEAR, _MONTH, _DAY = r"(?P<year>-\d{3,18}|\d{4,18})", r"(?P<month>\d\d)", r"(?P<day>\d\d)"
 _TIME = r"(?P<hour>\d\d):(?P<minute>\d\d):(?P<second>\d\d)(?:\.(?P<fraction>\d+))?"
 _ZONE = r"(?:Z|(?P<sign>[+-])(?P<zone_hour>\d\d):(?P<zone_minute>\d\d))?"
 _FORMS = [
