@@ -11,7 +11,7 @@ import pytest
 
 from tests.proxy import proxy
 from tests.servers import free_port
-from tests.support import EX, LEFT, ROOT, SAME_AS, TURTLE_PREFIXES, compare, interlink, run, write_spec
+from tests.support import EX, LEFT, ROOT, SAME_AS, TURTLE_PREFIXES, compare, edit, interlink, run, write_spec
 
 CITIES = ROOT / "examples/cities/cities.xml"
 LINK = f"<{EX}a1> <{SAME_AS}> <{EX}b1> .\n"
@@ -94,6 +94,8 @@ def test_a_graph_of_a_file(folder):
         ("spec.xml --graph urn:links", 2, "--graph needs a store .+"),
         ("spec.xml --store db --graph links", 2, '"links" is no absolute IRI'),
         ("spec.xml --store . --graph urn:links", 2, r"\.: is not a store; .+"),
+        ("spec.xml --store db --source-graph urn:a", 2, "db: no such store; .+"),
+        ("spec.xml --source-graph urn:a", 2, "left.ttl: has no named graphs; .+"),
         ("spec.xml --replace", 2, "--replace needs --graph"),
         ("spec.xml --endpoint localhost:3030", 2, '"localhost:3030" is no http:// or https:// address'),
         ("spec.xml --source http://ann:secret@{closed}", 1, r"cannot connect to http://127\S+: Connection refused"),
@@ -113,6 +115,13 @@ def test_failures(folder, arguments, status, message):
     assert (result.exit_code, result.stdout) == (status, "")
     assert re.fullmatch(f"error: {message}\n", result.stderr)
     assert {file: file.read_bytes() for file in folder.iterdir()} == before
+
+
+@pytest.mark.parametrize("pushdown", ["never", "always"])
+def test_a_misspelt_property_is_a_warning(folder, pushdown):
+    spec = edit(write_spec(folder), "?b/ex:name", "?b/ex:nmae")
+    result = run("link", spec, "--quiet", "--pushdown", pushdown)
+    assert (result.exit_code, result.output) == (0, "warning: test: no target entity has a value for ?b/ex:nmae\n")
 
 
 def test_a_web_page_is_not_an_empty_result(folder):

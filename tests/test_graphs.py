@@ -201,6 +201,18 @@ def test_rows_that_never_arrive_are_an_error(server, folder):
         sparqlsilk.link(write_spec(folder), endpoint=url, **sides(server))
 
 
+def test_fusekis_timeout_notice_is_not_read_as_rows(stores, folder):
+    def time_out(exchange):
+        if b"a3" in exchange.response:
+            notice = "##  Query cancelled due to timeout during execution   ##\n"
+            notice += "##  ****          Incomplete results           ****   ##\n"
+            exchange.response = b"".join(exchange.response.splitlines(keepends=True)[:-2]) + notice.encode()
+
+    fuseki = stores("fuseki")
+    with proxy(fuseki.url, after=time_out) as (url, _), pytest.raises(StoreError, match="ran out of time"):
+        sparqlsilk.link(write_spec(folder), endpoint=url, **sides(fuseki))
+
+
 def refuse_updates(exchange):
     if exchange.form("update"):
         exchange.answer(403, "read-only")
@@ -243,7 +255,7 @@ def test_a_refused_update_leaves_earlier_outputs_whole(server, folder, rule, ref
         result = run("link", spec, "--endpoint", url, "--graph", graph, "--replace", "-o", "links.nt", *flags)
 
     assert result.exit_code == 1
-    assert re.fullmatch(r"error: http://127\S+ refused the update \(HTTP 403\): read-only\n", result.stderr)
+    assert re.fullmatch(r"error: http://127\S+ refused the update \(HTTP 403\): read-only.*\n", result.stderr)
     assert short(server.pairs(graph)) == {"old-link"}
     assert (folder / "links.nt").read_text() == "earlier"
     assert not list(folder.glob(".*"))

@@ -37,6 +37,7 @@ def transformed(function, params=""):
         ("?a/ex:name", "?a/ex:name[", "11: in the path .*: expected /property"),
         ("?a/ex:name", "?a/http://e.org/name", "11: .* needs angle brackets"),
         (RESTRICTION, "\n\n?a a dbo:City", '10: in the restriction: unknown prefix "dbo"'),
+        (RESTRICTION, "?a ex:n ?n FILTER(?n&lt;9&amp;&amp;?n>5)", '8: .* put spaces round "<"'),
         (RESTRICTION, "?a a", "8: the restriction is no SPARQL graph pattern"),
         (RESTRICTION, "?a a ex:Thing } ; DROP ALL ; SELECT * {", '8: in the restriction: "}" closes nothing'),
         (RESTRICTION, "?a a \\u007D", "8: in the restriction: unexpected"),

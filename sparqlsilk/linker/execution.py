@@ -17,7 +17,8 @@ from sparqlsilk.matching.routes import Lookup
 from sparqlsilk.matching.selection import Scored, select
 from sparqlsilk.planner import queries
 from sparqlsilk.planner.describe import describe_bound
-from sparqlsilk.planner.plan import KeyJoin
+from sparqlsilk.planner.plan import KeyJoin, Role
+from sparqlsilk.spec.model import Input
 from sparqlsilk.stores.staging import Scratch
 
 
@@ -26,6 +27,8 @@ class Outcome:
     task: Task
     report: InterlinkReport
     found: pl.DataFrame | StagedLinks
+    # Inputs for which no entity has a value, which is usually a misspelt property.
+    empty_inputs: tuple[tuple[Role, Input], ...] = ()
 
     @property
     def is_fetched(self) -> bool:
@@ -80,7 +83,13 @@ class Runner:
             links=len(links),
             method=method,
         )
-        return Outcome(task, report, links)
+        empty = [
+            (side.role, read.input)
+            for side, data in zip(plan.sides, (source, target), strict=True)
+            for read in side.reads
+            if len(data.iris) == data.total > 0 and data.columns.values(read.input).is_empty()
+        ]
+        return Outcome(task, report, links, tuple(empty))
 
     def _join(self, task: Task, join: KeyJoin) -> Outcome:
         plan = task.plan
@@ -103,7 +112,9 @@ class Runner:
             links=links.count if isinstance(links, StagedLinks) else len(links),
             method=(f"an exact-key join in the store{computed}",),
         )
-        return Outcome(task, report, links)
+        totals = {"source": sources, "target": targets}
+        empty = [(s.role, key.expression.input) for (s, key), n in joiner.lacking.items() if n == totals[s.role] > 0]
+        return Outcome(task, report, links, tuple(empty))
 
 
 def _named(links: Scored, sources: pl.Series, targets: pl.Series) -> pl.DataFrame:

@@ -7,7 +7,7 @@ import polars as pl
 
 from sparqlsilk.linker.job import Task
 from sparqlsilk.planner import queries
-from sparqlsilk.planner.plan import Branch, Key, KeyJoin, Side
+from sparqlsilk.planner.plan import Branch, Key, KeyJoin, Side, keys_of
 from sparqlsilk.planner.queries import Dictionary
 from sparqlsilk.spec.model import Input
 from sparqlsilk.spec.paths import PathInput
@@ -34,25 +34,26 @@ class KeyJoiner:
     def __init__(self, task: Task, join: KeyJoin, scratch: Scratch, pool: Executor) -> None:
         self._interlink, self._join, self._scratch, self._pool = task.plan.interlink, join, scratch, pool
         self._store = task.source.store
-        self._branches = self._branches_with_entities()
+        self.lacking = self._count_lacking()
+        # Most data lacks no value, which leaves one branch.
+        self._branches = list(filter(self._has_entities, join.branches))
         self.values_computed = 0
         self._dictionary = self._compute_hazardous_keys()
 
-    def _branches_with_entities(self) -> list[Branch]:
-        """Most data lacks no value, which leaves one branch."""
+    def _count_lacking(self) -> dict[tuple[Side, Key], int]:
+        """How many entities have no value for each key."""
+        keys = [(side, key) for side, key in keys_of(self._join.branches) if key.expression.may_be_missing]
+        counts = self._pool.map(self._store.count, [queries.lacking(side, key.expression) for side, key in keys])
+        return dict(zip(keys, counts, strict=True))
 
-        def needs(branch: Branch) -> list[tuple[Side, Key]]:
-            return [(half.side, key) for half in (branch.source, branch.target) for key in half.lacking]
-
-        needed = list(dict.fromkeys(need for branch in self._join.branches for need in needs(branch)))
-        counts = self._pool.map(self._store.count, [queries.lacking(side, key.expression) for side, key in needed])
-        met = {need for need, count in zip(needed, counts, strict=True) if count}
-        return [branch for branch in self._join.branches if met.issuperset(needs(branch))]
+    def _has_entities(self, branch: Branch) -> bool:
+        return all(
+            self.lacking.get((half.side, key)) for half in (branch.source, branch.target) for key in half.lacking
+        )
 
     def _compute_hazardous_keys(self) -> Dictionary | None:
         """Values that the store would transform wrongly make a round trip through Python."""
-        halves = [half for branch in self._branches for half in (branch.source, branch.target)]
-        keys = list(dict.fromkeys((half.side, key) for half in halves for key in half.keys if key.expression.hazards))
+        keys = [(side, key) for side, key in keys_of(self._branches) if key.expression.hazards]
         answers = self._pool.map(self._store.select, [queries.hazardous_values(s, key.expression) for s, key in keys])
         entries, numbers = [], set()
         for (_, key), rows in zip(keys, answers, strict=True):

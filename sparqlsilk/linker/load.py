@@ -1,7 +1,6 @@
 """Puts a file into a named graph."""
 
 from collections.abc import Iterator
-from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
@@ -12,13 +11,12 @@ from sparqlsilk.linker.options import Options, StoreArguments
 from sparqlsilk.linker.workspace import Workspace
 from sparqlsilk.links.formats import holds_links
 from sparqlsilk.links.linkset import LinkSet, read_links
+from sparqlsilk.spec.builder import Data, data_source
 from sparqlsilk.stores.loading import load_triples
 from sparqlsilk.stores.rdf_files import RdfFile
 
 
-def load(
-    data: LinkSet | str | PathLike[str], *, graph: str, replace: bool = False, **store: Unpack[StoreArguments]
-) -> int:
+def load(data: LinkSet | Data, *, graph: str, replace: bool = False, **store: Unpack[StoreArguments]) -> int:
     """Add links or any RDF file to a graph of `endpoint` or `store`, and return the number of triples.
 
     Of an Alignment or a table, the links are loaded. A file that turns out malformed changes nothing.
@@ -26,11 +24,13 @@ def load(
     options = Options(graph=graph, replace=replace, **store)
     if isinstance(data, LinkSet):
         triples = _triples(data, None)
-    elif holds_links(path := Path(data)):
-        triples = _triples(read_links(path), path)
+    elif not isinstance(file := data_source(data), RdfFile):
+        raise InputError("`load` reads files; download the data first")
+    elif holds_links(file.path):
+        triples = _triples(read_links(file.path), file.path)
     else:
-        RdfFile(path).check()
-        triples = (quad.triple for quad in RdfFile(path).quads())
+        file.check()
+        triples = (quad.triple for quad in file.quads())
     with Workspace(options) as workspace:
         assert workspace.working, "`Options` refuses a graph without a store"
         return load_triples(workspace.working, triples, graph, replace=replace)

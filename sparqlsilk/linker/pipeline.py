@@ -71,6 +71,8 @@ def _warnings(outcome: Outcome) -> Iterator[str]:
     for role, side in (("source", report.source), ("target", report.target)):
         if not side.entities:
             yield f"{report.id}: the {role} has no entities; check its restriction and that {side.data} has data"
+    for role, node in outcome.empty_inputs:
+        yield f"{report.id}: no {role} entity has a value for {node}"
     if lost := links_in_no_band(outcome):
         yield f"{report.id}: {lost:,} links are in no output's confidence band, and were not written"
 

@@ -73,6 +73,8 @@ class Workspace:
             return _in_store(self.working, graph or entities.graph)
         if isinstance(data, Unusable):
             raise data.error
+        if graph and isinstance(data, RdfFile) and not data.syntax.supports_datasets:
+            raise InputError(f"has no named graphs; --{role}-graph needs --endpoint, --store or a TriG file", data.path)
         # The spec's graph belongs to the spec's kind of source: an endpoint's means nothing in a file.
         if graph is None and isinstance(data, RdfFile) == isinstance(entities.data, RdfFile):
             graph = entities.graph

@@ -6,7 +6,7 @@ from sparqlsilk.operators.measure import Blocks
 from sparqlsilk.planner import queries
 from sparqlsilk.planner.block_in_store import LARGEST_SHARE_KEPT, LEAST_ENTITIES, LEAST_RATIO
 from sparqlsilk.planner.conditions import ALWAYS, NEVER, AllOf, Condition, Within, link_condition
-from sparqlsilk.planner.plan import KeyJoin, Plan, Side
+from sparqlsilk.planner.plan import KeyJoin, Plan, Side, keys_of
 from sparqlsilk.spec.model import Compare, Rule, comparisons
 from sparqlsilk.stores.templates import Select
 
@@ -108,8 +108,7 @@ def _condition(condition: Condition) -> Iterator[str]:
 def _key_join(plan: Plan, join: KeyJoin) -> Iterator[str]:
     interlink = plan.interlink
     yield "\nIn the store: an exact-key join. No entity is fetched"
-    halves = [half for branch in join.branches for half in (branch.source, branch.target)]
-    for side, key in dict.fromkeys((half.side, key) for half in halves for key in half.keys):
+    for side, key in keys_of(join.branches):
         if key.expression.hazards:
             title = f"Find the {side.role} values for which Python must compute {key.expression.input}:"
             yield _step(title, queries.hazardous_values(side, key.expression))

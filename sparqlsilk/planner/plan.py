@@ -1,5 +1,6 @@
 """A plan: what runs in which store, and what is left to Python."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -49,6 +50,11 @@ class Half:
 class Branch:
     source: Half
     target: Half
+
+
+def keys_of(branches: Iterable[Branch]) -> list[tuple[Side, Key]]:
+    halves = (half for branch in branches for half in (branch.source, branch.target))
+    return list(dict.fromkeys((half.side, key) for half in halves for key in (*half.keys, *half.lacking)))
 
 
 @dataclass(frozen=True)

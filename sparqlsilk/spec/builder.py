@@ -113,6 +113,8 @@ class SpecBuilder:
     def aggregate(
         self, kind: str, /, *children: Rule, weight: int = 1, required: bool = False, **params: object
     ) -> Rule:
+        if not all(isinstance(child, Compare | Aggregate) for child in children):
+            raise InputError("an aggregate's children come from `compare` and `aggregate`")
         return Aggregate(self._operator(Aggregator, kind, params), children, check_weight(weight), required)
 
     def interlink(

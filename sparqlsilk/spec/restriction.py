@@ -6,6 +6,7 @@ It is kept as tokens and written out anew, so that no text in it can end the que
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from sparqlsilk.errors import InputError
@@ -22,7 +23,8 @@ class Token(NamedTuple):
 
 
 ENTITY = Token("variable", "s")
-DOT, OPEN, CLOSE = (Token("symbol", text) for text in ".{}")
+DOT, OPEN, CLOSE, _SEMICOLON = (Token("symbol", text) for text in ".{};")
+_PATTERN_ENDS = (DOT, OPEN, CLOSE, _SEMICOLON, Token("symbol", "]"))
 _TYPE = Token("word", "a")
 _XSD_STRING = [Token("suffix", "^^"), Token("iri", WELL_KNOWN["xsd"] + "string")]
 
@@ -59,15 +61,20 @@ class Restriction:
     @property
     def is_plain(self) -> bool:
         """Only triples of the entity and constants, so that it matches each entity once."""
-        separators = (ENTITY, _TYPE, DOT, Token("symbol", ";"), Token("symbol", ","))
+        separators = (ENTITY, _TYPE, DOT, _SEMICOLON, Token("symbol", ","))
         return self.binds_entity and all(t.kind in ("iri", "string", "suffix") or t in separators for t in self.tokens)
 
 
 def parse_restriction(text: str, variable: str, prefixes: Prefixes, type_iri: str | None = None) -> Restriction:
     """An error's `line` counts from the start of the text."""
     tokens = list(_tokens(text, variable, prefixes))
+    # SPARQL allows a semicolon with nothing after it, but Virtuoso does not.
+    pairs = pairwise([*tokens, DOT])
+    tokens = [token for token, following in pairs if token != _SEMICOLON or following not in _PATTERN_ENDS]
     while tokens[-1:] == [DOT]:
         tokens.pop()
+    if tokens and tokens[0].kind == "word" and tokens[0].text.upper() == "SELECT":
+        tokens = [OPEN, *tokens, CLOSE]
     for at in reversed(range(len(tokens))):
         if tokens[at : at + 2] == _XSD_STRING:
             del tokens[at : at + 2]
@@ -113,6 +120,8 @@ def _tokens(text: str, variable: str, prefixes: Prefixes) -> Iterator[Token]:
                 case "string":
                     quotes = 3 if lexeme.startswith(('"""', "'''")) else 1
                     yield Token("string", _ESCAPE.sub(_unescape, lexeme[quotes:-quotes]))
+                case "iri" if "&&" in lexeme and ":" not in lexeme:
+                    raise InputError(f'SPARQL reads {lexeme} as an IRI; put spaces round "<"')
                 case "iri":
                     yield Token("iri", checked_iri(_ESCAPE.sub(_unescape, lexeme[1:-1])))
                 case "name":

@@ -20,6 +20,8 @@ from sparqlsilk.stores.store import Store, read_csv_results
 from sparqlsilk.stores.templates import Select, render
 
 _ACCEPT = "text/csv, application/sparql-results+json;q=0.5, application/sparql-results+xml;q=0.4"
+# What Fuseki and Oxigraph append when their timeout strikes after the status 200 has been sent.
+_CANCELLED = re.compile(rb"(Incomplete results +\*+ +##|The SPARQL operation has been cancelled)\s*\Z")
 # A function that only one kind of store has gives it away, where a proxy has removed the headers.
 _OWN_FUNCTIONS = {"http://jena.apache.org/ARQ/function#strlen": profiles.FUSEKI, "bif:length": profiles.VIRTUOSO}
 
@@ -75,6 +77,8 @@ class RemoteStore(Store):
     def _rows(self, response: Response) -> pl.DataFrame:
         if state := response.headers.get("x-sql-state"):
             raise StoreError(f"{self.name} gave up on a query and sent part of the answer ({state})")
+        if _CANCELLED.search(response.body[-200:]):
+            raise StoreError(f"{self.name} ran out of time on a query and sent part of the answer")
         try:
             if response.media_type == "text/csv":
                 return read_csv_results(response.body)

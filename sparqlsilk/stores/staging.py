@@ -6,7 +6,7 @@ from types import TracebackType
 from typing import Self
 from uuid import uuid4
 
-from sparqlsilk.errors import StoreError
+from sparqlsilk.errors import RefusedError, StoreError
 from sparqlsilk.stores.store import Store
 from sparqlsilk.stores.templates import render
 
@@ -29,7 +29,11 @@ class Scratch:
     def check_writable(self, store: Store) -> None:
         """Send an update that changes nothing. Raises `RefusedError` if the store takes none."""
         if store not in self._writable:
-            store.update(render("drop.ru", graph=_fresh_name()))
+            try:
+                store.update(render("drop.ru", graph=_fresh_name()))
+            except RefusedError as error:
+                hint = "It takes no updates this way: check the login, the update address and the store's permissions"
+                raise RefusedError(f"{str(error).rstrip('.')}. {hint}", error.status) from error
             self._writable.add(store)
 
     def graph(self, store: Store) -> str:
