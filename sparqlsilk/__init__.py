@@ -7,6 +7,7 @@ from sparqlsilk.errors import InputError, OutputError, SparqlSilkError, StoreErr
 from sparqlsilk.version import __version__
 
 if TYPE_CHECKING:
+    from sparqlsilk.identity.hashing import HashReport, hash_bnodes
     from sparqlsilk.linker.load import load
     from sparqlsilk.linker.pipeline import link, plan
     from sparqlsilk.linker.report import Report
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from sparqlsilk.spec.reader import read_spec
 
 __all__ = [
+    "HashReport",
     "InputError",
     "Link",
     "LinkResult",
@@ -28,6 +30,7 @@ __all__ = [
     "SpecBuilder",
     "StoreError",
     "__version__",
+    "hash_bnodes",
     "link",
     "load",
     "plan",
@@ -37,12 +40,14 @@ __all__ = [
 
 # Imported on first use, so that `sparqlsilk --help` loads no heavy library.
 _MODULES = {
+    "HashReport": "identity.hashing",
     "Link": "links.linkset",
     "LinkResult": "linker.result",
     "LinkSet": "links.linkset",
     "Report": "linker.report",
     "Spec": "spec.model",
     "SpecBuilder": "spec.builder",
+    "hash_bnodes": "identity.hashing",
     "link": "linker.pipeline",
     "load": "linker.load",
     "plan": "linker.pipeline",

@@ -93,11 +93,11 @@ def fuseki_jar():
 
 
 @contextmanager
-def local_fuseki(folder, *arguments):
+def local_fuseki(folder, *storage):
     port = free_port()
     command = ["java", "-Xmx2g", "-cp", fuseki_jar(), FUSEKI_MAIN, "--localhost", "--port", str(port)]
     (folder / "database").mkdir()
-    with process([*command, *arguments, "--tdb2", "--loc=database", "/ds"], folder, lambda log: "Start Fuseki" in log):
+    with process([*command, *storage, "--update", "/ds"], folder, lambda log: "Start Fuseki" in log):
         yield f"http://127.0.0.1:{port}/ds/sparql"
 
 
@@ -106,7 +106,7 @@ def fuseki(folder):
     if url := os.environ.get("SPARQLSILK_TEST_FUSEKI"):
         yield url
     elif fuseki_jar():
-        with local_fuseki(folder, "--update") as url:
+        with local_fuseki(folder, "--tdb2", "--loc=database") as url:
             yield url
     elif docker_runs():
         from testcontainers.core.container import DockerContainer

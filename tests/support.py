@@ -70,6 +70,10 @@ class StoreUnderTest:
                 answer = json.load(response)
         return [tuple(row[name]["value"] for name in answer["head"]["vars"]) for row in answer["results"]["bindings"]]
 
+    def update(self, text):
+        form = urllib.parse.urlencode({"update": text}).encode()
+        urllib.request.urlopen(self.url.replace("/ds/sparql", "/ds/update"), form).close()
+
     def triples(self, graph):
         return set(self.rows(f"SELECT ?s ?p ?o {{ GRAPH <{graph}> {{ ?s ?p ?o }} }}"))
 

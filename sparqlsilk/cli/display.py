@@ -1,9 +1,12 @@
 """Progress and summaries, on stderr."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
+
+from sparqlsilk.errors import InputError
 
 if TYPE_CHECKING:
     from sparqlsilk.linker.report import Progress, Report, SideReport
@@ -16,6 +19,7 @@ _ACTIVITIES = {
     "match": "Scoring pairs",
     "join": "Joining keys in the store",
     "write": "Writing links",
+    "hash": "Hashing blank nodes",
 }
 
 
@@ -39,6 +43,21 @@ def progress_display(quiet: bool) -> Iterator["Progress"]:
                 bar.update(bar.task_ids[0], total=1, completed=share)
 
         yield show
+
+
+@contextmanager
+def report_writer(file: str | None) -> Iterator[Callable[[str], None]]:
+    """Checks the file of --report before the work, and gives the function that writes it."""
+    from sparqlsilk.links.files import PendingFile
+
+    if file is None:
+        yield lambda text: None
+        return
+    if not file.lower().endswith(".json"):
+        raise InputError("a report's name must end in .json", file)
+    with PendingFile(Path(file)) as pending:
+        yield lambda text: pending.write([text])
+        pending.commit()
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -57,6 +57,12 @@ link_options = _together(
 )
 
 
+summary_options = _together(
+    click.option("--report", "report_file", metavar="FILE.json", help="Write the summary as JSON."),
+    click.option("-q", "--quiet", is_flag=True, help="Print no progress and no summary."),
+)
+
+
 def with_password(options: dict[str, Any]) -> dict[str, Any]:
     """Ask for the password of --user, where there is a terminal to ask on."""
     if options["user"] and "SPARQLSILK_PASSWORD" not in os.environ and sys.stdin.isatty():

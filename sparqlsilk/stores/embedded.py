@@ -81,6 +81,11 @@ class EmbeddedStore(Store):
             with file.parser_arguments() as arguments:
                 self.open().bulk_load(**arguments, to_graph=into)
 
+    def dump(self, graph: str, syntax: ox.RdfFormat) -> str:
+        """A graph's triples, in the order of their text."""
+        quads = self.open().quads_for_pattern(None, None, None, ox.NamedNode(graph))
+        return (ox.serialize(sorted((quad.triple for quad in quads), key=str), format=syntax) or b"").decode()
+
 
 def _open_folder(folder: Path) -> ox.Store:
     # RocksDB would scatter its files among the user's.

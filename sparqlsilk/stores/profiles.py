@@ -40,6 +40,10 @@ class Profile:
     two_string_types: bool = False
     # String functions garble non-ASCII text unless their arguments are converted first.
     two_string_encodings: bool = False
+    # A number may keep the spelling it was loaded with, or be stored in one that it is not read back in.
+    keeps_spelling: bool = False
+    # STR gives a blank node's label, which lasts from one request to the next.
+    labels_blank_nodes: bool = False
     triples_per_insert: int = 1000
     update_prologue: str = ""
     # (pattern, replacement) pairs that turn the query address's path into another service's.
@@ -78,7 +82,13 @@ OXIGRAPH = Profile(
     update_path=("/(query|sparql)$", "/update"),
     graph_store_path=("/(query|sparql)$", "/store"),
 )
-FUSEKI = replace(OXIGRAPH, name="Fuseki", graph_store_path=("(/query|/sparql|/)?$", "/data"))
+FUSEKI = replace(
+    OXIGRAPH,
+    name="Fuseki",
+    keeps_spelling=True,
+    labels_blank_nodes=True,
+    graph_store_path=("(/query|/sparql|/)?$", "/data"),
+)
 VIRTUOSO = Profile(
     name="Virtuoso",
     hazards=_SHARED_HAZARDS
@@ -87,6 +97,7 @@ VIRTUOSO = Profile(
         "upper": f"{_SHARED_HAZARDS['upper']} {_EARLY_UNICODE} DF 149 180 19A-19E 250-29E 390 3B0 3D7-3D9"
         " 587 1D79-1D8E 1E96-1E9A 1F50-1F56 1F80-1FFC AB53-ABBF FB00-FB17",
     },
+    labels_blank_nodes=True,
     two_string_types=True,
     two_string_encodings=True,
     # Without it, a large update overruns the transaction log.

@@ -1,0 +1,1 @@
+"""Gives things one identity without a linkage rule, inside the store."""
