@@ -5,10 +5,13 @@ FUSEKI_VERSION := 5.5.0
 CACHE := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/sparqlsilk
 FUSEKI_JAR := $(CACHE)/jena-fuseki-server-$(FUSEKI_VERSION).jar
 
-.PHONY: demo test lint fuseki docs
+.PHONY: demo procurement test lint fuseki docs
 
 demo: $(VENV)/.installed
 	$(BIN)/sparqlsilk link examples/cities/cities.xml
+
+procurement: $(VENV)/.installed
+	$(BIN)/python examples/procurement/run.py
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest

@@ -16,7 +16,10 @@ import sparqlsilk
 
 def addresses(nodes: int, salt: str) -> str:
     """Two levels, in which every description occurs twice."""
-    rows = (f':org{n} :at [ :street "Höheweg {n // 2}{salt}"; :geo [ :lat {n // 2}.5; :in "{salt}" ] ] .' for n in range(nodes // 2))
+    rows = (
+        f':org{n} :at [ :street "Höheweg {n // 2}{salt}"; :geo [ :lat {n // 2}.5; :in "{salt}" ] ] .'
+        for n in range(nodes // 2)
+    )
     return "\n".join(rows)
 
 

@@ -7,7 +7,10 @@ from sparqlsilk.errors import InputError, OutputError, SparqlSilkError, StoreErr
 from sparqlsilk.version import __version__
 
 if TYPE_CHECKING:
+    from sparqlsilk.identity.fusing import FuseReport, fuse
     from sparqlsilk.identity.hashing import HashReport, hash_bnodes
+    from sparqlsilk.identity.keys import KeysResult, keys
+    from sparqlsilk.identity.reconciling import ReconcileReport, reconcile
     from sparqlsilk.linker.load import load
     from sparqlsilk.linker.pipeline import link, plan
     from sparqlsilk.linker.report import Report
@@ -18,41 +21,53 @@ if TYPE_CHECKING:
     from sparqlsilk.spec.reader import read_spec
 
 __all__ = [
+    "FuseReport",
     "HashReport",
     "InputError",
+    "KeysResult",
     "Link",
     "LinkResult",
     "LinkSet",
     "OutputError",
+    "ReconcileReport",
     "Report",
     "SparqlSilkError",
     "Spec",
     "SpecBuilder",
     "StoreError",
     "__version__",
+    "fuse",
     "hash_bnodes",
+    "keys",
     "link",
     "load",
     "plan",
     "read_links",
     "read_spec",
+    "reconcile",
 ]
 
 # Imported on first use, so that `sparqlsilk --help` loads no heavy library.
 _MODULES = {
+    "FuseReport": "identity.fusing",
     "HashReport": "identity.hashing",
+    "KeysResult": "identity.keys",
     "Link": "links.linkset",
     "LinkResult": "linker.result",
     "LinkSet": "links.linkset",
+    "ReconcileReport": "identity.reconciling",
     "Report": "linker.report",
     "Spec": "spec.model",
     "SpecBuilder": "spec.builder",
+    "fuse": "identity.fusing",
     "hash_bnodes": "identity.hashing",
+    "keys": "identity.keys",
     "link": "linker.pipeline",
     "load": "linker.load",
     "plan": "linker.pipeline",
     "read_links": "links.linkset",
     "read_spec": "spec.reader",
+    "reconcile": "identity.reconciling",
 }
 
 if not TYPE_CHECKING:

@@ -5,14 +5,20 @@ import gc
 
 import click
 
+from sparqlsilk.cli.fuse import fuse
 from sparqlsilk.cli.hash_bnodes import hash_bnodes
+from sparqlsilk.cli.keys import keys
 from sparqlsilk.cli.link import link
 from sparqlsilk.cli.load import load
 from sparqlsilk.cli.plan import plan
+from sparqlsilk.cli.reconcile import reconcile
 from sparqlsilk.version import __version__
 
 
-@click.group(commands=[link, plan, load, hash_bnodes], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[link, plan, load, hash_bnodes, keys, reconcile, fuse],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="sparqlsilk")
 @click.option("--debug", is_flag=True, help="Show the traceback of an error.")
 def main(debug: bool) -> None:

@@ -1,16 +1,25 @@
 """Progress and summaries, on stderr."""
 
+import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
+import click
+
+from sparqlsilk.cli.failures import say
+from sparqlsilk.cli.options import with_password
 from sparqlsilk.errors import InputError
 
 if TYPE_CHECKING:
     from sparqlsilk.linker.report import Progress, Report, SideReport
+    from sparqlsilk.links.linkset import LinkSet
 
+T = TypeVar("T")
+_MOST_WARNINGS = 10
 _ACTIVITIES = {
     "plan": "Planning",
     "load": "Loading",
@@ -19,7 +28,6 @@ _ACTIVITIES = {
     "match": "Scoring pairs",
     "join": "Joining keys in the store",
     "write": "Writing links",
-    "hash": "Hashing blank nodes",
 }
 
 
@@ -38,7 +46,7 @@ def progress_display(quiet: bool) -> Iterator["Progress"]:
             if share is None:
                 for task in bar.task_ids:
                     bar.remove_task(task)
-                bar.add_task(_ACTIVITIES[stage], total=None)
+                bar.add_task(_ACTIVITIES.get(stage, stage), total=None)
             else:
                 bar.update(bar.task_ids[0], total=1, completed=share)
 
@@ -58,6 +66,38 @@ def report_writer(file: str | None) -> Iterator[Callable[[str], None]]:
     with PendingFile(Path(file)) as pending:
         yield lambda text: pending.write([text])
         pending.commit()
+
+
+def reported(
+    function: Callable[..., T],
+    activity: str,
+    options: dict[str, Any],
+    report_file: str | None,
+    quiet: bool,
+    report_of: Callable[[T], Any] = lambda result: result,
+) -> T:
+    """Call the library with the options that were given, and write its report."""
+    arguments = {name: value for name, value in with_password(options).items() if value is not None}
+    with report_writer(report_file) as write_report:
+        with progress_display(quiet) as progress:
+            progress(activity, None)
+            result = function(**arguments)
+        write_report(json.dumps(asdict(report_of(result)), indent=2, ensure_ascii=False) + "\n")
+    return result
+
+
+def print_links(links: "LinkSet") -> None:
+    from sparqlsilk.links.triples import write_ntriples
+
+    for piece in write_ntriples(links.frame):
+        click.echo(piece.encode(), nl=False)
+
+
+def some(warnings: list[str]) -> None:
+    for warning in warnings[:_MOST_WARNINGS]:
+        say(f"warning: {warning}")
+    if len(warnings) > _MOST_WARNINGS:
+        say(f"warning: and {len(warnings) - _MOST_WARNINGS:,} more like these; --report lists them")
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

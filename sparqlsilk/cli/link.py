@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import sparqlsilk
-from sparqlsilk.cli.display import progress_display, report_writer, summary
+from sparqlsilk.cli.display import print_links, progress_display, report_writer, summary
 from sparqlsilk.cli.failures import reports_failures, say
 from sparqlsilk.cli.options import link_arguments, link_options, summary_options
 
@@ -22,7 +22,6 @@ def link(spec: str, report_file: str | None, quiet: bool, **options: Any) -> Non
     -o and --graph replace the spec's own outputs. With no output at all, the links go to stdout as N-Triples.
     """
     from sparqlsilk.linker.report import OutputReport
-    from sparqlsilk.links.triples import write_ntriples
 
     arguments = link_arguments(options)
     with report_writer(report_file) as write_report:
@@ -30,8 +29,7 @@ def link(spec: str, report_file: str | None, quiet: bool, **options: Any) -> Non
             links = sparqlsilk.link(spec, progress=progress, **arguments)
         report = links.report
         if options["output"] == "-" or not report.outputs:
-            for piece in write_ntriples(links.frame):
-                click.echo(piece.encode(), nl=False)
+            print_links(links)
             report = replace(report, outputs=(*report.outputs, OutputReport("stdout", len(links))))
         write_report(report.as_json())
     for warning in report.warnings:

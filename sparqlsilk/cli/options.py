@@ -57,6 +57,41 @@ link_options = _together(
 )
 
 
+def as_mapping(split: Callable[[str, str], tuple[str, str, str]]) -> Callable[..., dict[str, str]]:
+    """Reads a repeated NAME=VALUE option."""
+
+    def read(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+        if wrong := [text for text in texts if "=" not in text]:
+            raise click.BadParameter(f'"{wrong[0]}" is not {option.metavar}')
+        return dict(split(text, "=")[::2] for text in texts)
+
+    return read
+
+
+graph_options = _together(
+    store_options,
+    click.option("-o", "--output", metavar="FILE", help="Write the result to this file."),
+    click.option("--into", metavar="IRI", help="Add the result to this named graph, and leave --graph as it is."),
+    click.option("--replace", is_flag=True, help="Also remove everything else from --into."),
+    click.option(
+        "--prefix",
+        "prefixes",
+        metavar="NAME=IRI",
+        multiple=True,
+        callback=as_mapping(str.partition),
+        help="Declare a prefix for the other options.",
+    ),
+)
+
+description_options = _together(
+    click.option(
+        "--class", "classes", metavar="IRI", multiple=True, help="Take only entities of one of these classes."
+    ),
+    click.option(
+        "--require", metavar="PROPERTY", multiple=True, help="Take only descriptions with all these properties."
+    ),
+)
+
 summary_options = _together(
     click.option("--report", "report_file", metavar="FILE.json", help="Write the summary as JSON."),
     click.option("-q", "--quiet", is_flag=True, help="Print no progress and no summary."),

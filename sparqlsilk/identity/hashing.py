@@ -5,7 +5,7 @@ All IRIs are first collected in a scratch graph. The user's graph is then change
 
 import logging
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from typing import Unpack
@@ -13,12 +13,12 @@ from uuid import uuid4
 
 from sparqlsilk.errors import InputError, RefusedError, StoreError
 from sparqlsilk.identity.folding import Node, fold, iri_pair, reasons
-from sparqlsilk.identity.graphs import OpenGraph, open_graph
+from sparqlsilk.identity.graphs import OpenGraph, check_result, full_iris, open_graph, rewrite
 from sparqlsilk.linker.options import StoreArguments
 from sparqlsilk.spec.builder import Data
-from sparqlsilk.spec.prefixes import Prefixes, checked_iri
+from sparqlsilk.spec.prefixes import checked_iri
 from sparqlsilk.stores.profiles import Profile
-from sparqlsilk.stores.staging import publish, verify
+from sparqlsilk.stores.staging import verify
 from sparqlsilk.stores.templates import Select, render
 
 DEFAULT_BASE = "urn:bnode:sha1:"
@@ -71,6 +71,7 @@ def hash_bnodes(
     base: str = DEFAULT_BASE,
     classes: Sequence[str] = (),
     require: Sequence[str] = (),
+    prefixes: Mapping[str, str] | None = None,
     unique: bool = False,
     dry_run: bool = False,
     **store: Unpack[StoreArguments],
@@ -81,26 +82,19 @@ def hash_bnodes(
     """
     if not checked_iri(base).isascii():
         raise InputError("--base must be ASCII; percent-encode other characters")
-    if data is not None and (into is not None or (output is None and not dry_run)):
-        raise InputError("a file's result goes to another file: give -o FILE")
-    if into is not None and checked_iri(into) == graph:
-        raise InputError("--into must be another graph; without it, --graph is rewritten in place")
-    if replace and into is None:
-        raise InputError("--replace needs --into")
-    names = [_iris(classes), _iris(require)]
+    check_result(data, [graph], output, into, replace, needed=data is not None and not dry_run)
+    names = [full_iris(classes, prefixes), full_iris(require, prefixes)]
     with open_graph(data, graph, None if dry_run else output, store) as opened:
         job = _Job(opened.store.profile, opened.name, opened.scratch.graph(opened.store), into, base, *names)
         hasher = _Hasher(opened, job)
         report = hasher.find_iris(unique)
         if not dry_run and into is not None:
-            hasher.rewrite_into(into, replace)
+            stage = opened.copy([opened.name])
+            rewrite(opened.store, stage, job.map)
+            opened.deliver(stage, into, replace)
         elif not dry_run and report.hashed + report.made_unique:
             hasher.rewrite_in_place()
     return report
-
-
-def _iris(names: Sequence[str]) -> list[str]:
-    return [Prefixes({}).expand_or_keep(name) for name in ([names] if isinstance(names, str) else names)]
 
 
 class _Hasher:
@@ -190,12 +184,6 @@ class _Hasher:
     def rewrite_in_place(self) -> None:
         refill = self._job.profile.keeps_spelling and self._count("undeletable")
         through = self._scratch.graph(self._store) if refill else None
-        self._update("rewrite", graph=self._job.graph, refill_through=through)
+        rewrite(self._store, self._job.graph, self._job.map, through)
         if left := self._count("not_rewritten"):
             raise StoreError(f"{self._store.name} kept {left:,} blank nodes of <{self._job.graph}> beside their IRIs")
-
-    def rewrite_into(self, graph: str, replace: bool) -> None:
-        stage = self._scratch.graph(self._store)
-        publish(self._store, self._job.graph, stage, replace=False)
-        self._update("rewrite", graph=stage, refill_through=None)
-        publish(self._store, stage, graph, replace=replace, has_literals=True)

@@ -13,6 +13,7 @@ from sparqlsilk.linker.key_join import KeyJoiner, StagedLinks
 from sparqlsilk.linker.reading import Reader
 from sparqlsilk.linker.report import InterlinkReport, SideReport, Stages
 from sparqlsilk.matching.engine import Engine, Settings
+from sparqlsilk.matching.fitting import fitted
 from sparqlsilk.matching.routes import Lookup
 from sparqlsilk.matching.selection import Scored, select
 from sparqlsilk.planner import queries
@@ -65,7 +66,8 @@ class Runner:
             source, target = Reader(task, self.pool).read()
         with self.stages("transform"):
             settings = Settings(plan.blocking, self.workers)
-            engine = Engine(interlink.rule, interlink.filter, source.columns, target.columns, settings)
+            rule = fitted(interlink.rule, source.columns, target.columns)
+            engine = Engine(rule, interlink.filter, source.columns, target.columns, settings)
         with self.stages("match") as on_progress:
             matches = engine.match(on_progress)
         links = _named(matches.links, source.iris, target.iris)

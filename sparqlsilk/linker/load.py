@@ -22,18 +22,23 @@ def load(data: LinkSet | Data, *, graph: str, replace: bool = False, **store: Un
     Of an Alignment or a table, the links are loaded. A file that turns out malformed changes nothing.
     """
     options = Options(graph=graph, replace=replace, **store)
-    if isinstance(data, LinkSet):
-        triples = _triples(data, None)
-    elif not isinstance(file := data_source(data), RdfFile):
-        raise InputError("`load` reads files; download the data first")
-    elif holds_links(file.path):
-        triples = _triples(read_links(file.path), file.path)
-    else:
-        file.check()
-        triples = (quad.triple for quad in file.quads())
+    triples = triples_of(data)
     with Workspace(options) as workspace:
         assert workspace.working, "`Options` refuses a graph without a store"
         return load_triples(workspace.working, triples, graph, replace=replace)
+
+
+def triples_of(data: LinkSet | Data) -> Iterator[ox.Triple]:
+    """A missing file is an error at once, and a malformed one while it is read."""
+    if isinstance(data, LinkSet):
+        return _triples(data, None)
+    file = data_source(data)
+    if not isinstance(file, RdfFile):
+        raise InputError("an address cannot stand for a file here; download the data first")
+    if holds_links(file.path):
+        return _triples(read_links(file.path), file.path)
+    file.check()
+    return (quad.triple for quad in file.quads())
 
 
 def _triples(links: LinkSet, path: Path | None) -> Iterator[ox.Triple]:

@@ -1,6 +1,6 @@
 """What a transform is, and the faster forms it may offer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -34,6 +34,12 @@ class Transform(Operator):
     kind: ClassVar[str] = "transform"
     # The set of results depends on the order of the input values, or on repeats among them.
     reads_order: ClassVar[bool] = True
+    # It has parameters that `fitted` takes from all the data, so no entity may be left in the store.
+    needs_fitting: ClassVar[bool] = False
+
+    def fitted(self, values: Iterable[str]) -> "Transform":
+        """This transform, made ready for these input values of both sides."""
+        return self
 
     def apply(self, inputs: Sequence[Sequence[str]]) -> list[str]:
         """The plain form."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from sparqlsilk.planner.conditions import NEVER, bounds_of, link_condition
 from sparqlsilk.planner.expressions import compile_input
 from sparqlsilk.planner.plan import CoarseKey, Plan, Role
-from sparqlsilk.spec.model import comparisons
+from sparqlsilk.spec.model import comparisons, transforms
 
 # Computing a key costs the store about as much as sending a column, so `auto` wants a clear gain.
 LEAST_ENTITIES = 5_000
@@ -14,7 +14,8 @@ LARGEST_SHARE_KEPT = 0.25
 
 
 def block_in_store(plan: Plan) -> Plan:
-    if plan.pushdown == "never" or not plan.blocking:
+    used = (found.transform for side in plan.sides for node in plan.inputs(side) for found in transforms(node))
+    if plan.pushdown == "never" or not plan.blocking or any(transform.needs_fitting for transform in used):
         return plan
     rule, level = plan.interlink.rule, plan.interlink.filter.level
     sides = [s for s in plan.sides if s.profile.computes and (plan.pushdown == "always" or not s.in_memory)]

@@ -8,13 +8,14 @@ from dataclasses import replace
 
 from sparqlsilk.planner.expressions import Expression, compile_input
 from sparqlsilk.planner.plan import Plan, Side
-from sparqlsilk.spec.model import Input, TransformInput
+from sparqlsilk.spec.model import Input, TransformInput, transforms
 
 
 def push_down_transforms(plan: Plan) -> Plan:
     def reading(side: Side) -> Side:
         inputs = plan.inputs(side)
-        if plan.pushdown != "always" or not side.profile.computes or any(map(_reads_order, inputs)):
+        reads_order = any(found.transform.reads_order for node in inputs for found in transforms(node))
+        if plan.pushdown != "always" or not side.profile.computes or reads_order:
             return side
         return replace(side, reads=tuple(dict.fromkeys(read for node in inputs for read in chains(node))))
 
@@ -35,7 +36,3 @@ def chains(node: Input) -> Iterator[Expression]:
     elif isinstance(node, TransformInput):
         for child in node.inputs:
             yield from chains(child)
-
-
-def _reads_order(node: Input) -> bool:
-    return isinstance(node, TransformInput) and (node.transform.reads_order or any(map(_reads_order, node.inputs)))

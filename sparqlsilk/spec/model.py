@@ -56,6 +56,14 @@ def comparisons(rule: Rule) -> list[Compare]:
     return list(dict.fromkeys(found for child in rule.children for found in comparisons(child)))
 
 
+def transforms(node: Input) -> Iterator[TransformInput]:
+    """From the innermost outward."""
+    if isinstance(node, TransformInput):
+        for child in node.inputs:
+            yield from transforms(child)
+        yield node
+
+
 def paths(node: Input) -> Iterator[PathInput]:
     if isinstance(node, PathInput):
         yield node

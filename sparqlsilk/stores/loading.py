@@ -15,6 +15,17 @@ _XSD_STRING = ox.NamedNode("http://www.w3.org/2001/XMLSchema#string")
 
 def load_triples(store: Store, triples: Iterable[ox.Triple], graph: str, *, replace: bool) -> int:
     """Returns the number of distinct triples loaded."""
+    with Scratch() as scratch:
+        stage = scratch.graph(store)
+        least = fill(store, triples, stage)
+        size = store.size(stage)
+        publish(store, stage, graph, replace=replace, has_literals=True)
+        verify(store, graph, least)
+    return size
+
+
+def fill(store: Store, triples: Iterable[ox.Triple], stage: str) -> int:
+    """Put triples into a scratch graph, and check that they arrived. Returns the fewest that a store may count."""
     surely_distinct: set[int] = set()
 
     def counted() -> Iterator[ox.Triple]:
@@ -25,14 +36,10 @@ def load_triples(store: Store, triples: Iterable[ox.Triple], graph: str, *, repl
             surely_distinct.add(hash((triple.subject, triple.predicate, None if typed else value)))
             yield triple
 
-    with Scratch() as scratch:
-        stage = scratch.graph(store)
-        for batch in _batches(counted(), store.profile.triples_per_insert):
-            store.insert(stage, batch, bulk=True)
-        size = verify(store, stage, len(surely_distinct))
-        publish(store, stage, graph, replace=replace, has_literals=True)
-        verify(store, graph, len(surely_distinct))
-    return size
+    for batch in _batches(counted(), store.profile.triples_per_insert):
+        store.insert(stage, batch, bulk=True)
+    verify(store, stage, len(surely_distinct))
+    return len(surely_distinct)
 
 
 def _batches(triples: Iterable[ox.Triple], most_with_blank_nodes: int) -> Iterator[list[str]]:

@@ -1,5 +1,5 @@
 """Transforms, by family."""
 
-from sparqlsilk.operators.transforms import combining, stemming, text
+from sparqlsilk.operators.transforms import combining, names, stemming, text
 
-__all__ = ["combining", "stemming", "text"]
+__all__ = ["combining", "names", "stemming", "text"]
