@@ -1,4 +1,4 @@
-"""Contract notices, a business register and an address list, all made up, with the true register entry of each bidder."""
+"""Made-up contract notices, a register and an address list, with the true register entry of each bidder."""
 
 import random
 from dataclasses import dataclass
@@ -41,9 +41,8 @@ def generate(organisations: int = 300, contracts: int = 900) -> tuple[str, dict[
 
     lines, truth = [PREFIXES], {}
     for o in known:
-        lines.append(
-            f':point{o.id} a ex:AddressPoint; ex:street "{o.street}"; ex:postalCode "{o.postal_code}"; ex:point "{o.point}" .'
-        )
+        lines.append(f':point{o.id} a ex:AddressPoint; ex:street "{o.street}"; ex:postalCode "{o.postal_code}" .')
+        lines.append(f':point{o.id} ex:point "{o.point}" .')
         if o.registered:
             name = f"{o.name} {pick.choice(TRADES)} {pick.choice(FORMS)}"
             lines.append(
