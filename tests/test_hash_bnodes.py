@@ -192,7 +192,7 @@ def test_files(folder, extension):
         ("", "give either a file"),
         ("in.ttl", "give -o FILE"),
         ("in.ttl -o out.nt --store db", "give either a file"),
-        ("in.ttl -o out.nq", "out.nq: can hold several graphs"),
+        ("in.ttl -o out.nq", "out.nq: cannot be written in that format"),
         ("in.ttl -o out.nt --require ex:street", 'unknown prefix "ex"'),
         ("in.ttl -o out.nt --base here", "no absolute IRI"),
         ("bad.ttl -o out.nt", "bad.ttl:1: not valid Turtle"),

@@ -114,4 +114,7 @@ def test_the_command(folder):
     ]
     assert run("keys", "data.ttl", "--key", f"{EX}id", "-o", "links.tsv").stdout == ""
     assert short(sparqlsilk.read_links("links.tsv").pairs()) == {"b-a"}
+    assert "is read by this run" in run("keys", "data.ttl", "--axioms", "-o", "data.ttl").stderr
+    (folder / "graphs.trig").write_text("<urn:g> { <urn:a> <urn:id> 1 }")
+    assert "has named graphs" in run("keys", "graphs.trig", "--axioms").stderr
     assert run("keys", "data.ttl").exit_code == 2

@@ -8,7 +8,7 @@ from typing import Unpack
 
 from sparqlsilk.errors import InputError, unknown
 from sparqlsilk.identity.conflicts import POLICIES, Claim, Policy
-from sparqlsilk.identity.graphs import OpenGraph, as_list, check_result, full_iris, open_graph, rewrite
+from sparqlsilk.identity.graphs import OpenGraph, as_list, check_not_read, check_result, full_iris, open_graph, rewrite
 from sparqlsilk.linker.options import StoreArguments
 from sparqlsilk.operators.measures.dates import epoch_milliseconds
 from sparqlsilk.spec.builder import Data
@@ -56,6 +56,7 @@ def fuse(
     chosen = {full_iris([name], prefixes)[0]: POLICIES[policy] for name, policy in (policies or {}).items()}
     namespaces, (modified,) = full_iris(prefer, prefixes), full_iris([modified], prefixes)
     check_result(files or None, [*graphs, *link_graphs], output, into, replace, needed=True)
+    check_not_read(output, *files, *as_list(links))
     with open_graph(next(iter(files), None), next(iter(graphs), None), output, store) as opened:
         inputs = [opened.name, *map(opened.add, files[1:]), *map(checked_iri, graphs[1:])]
         link_graphs = [*link_graphs, *map(opened.add, as_list(links))] or inputs

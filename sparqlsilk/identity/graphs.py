@@ -1,11 +1,14 @@
 """The graph that a command works on: one of a store, or a file that is loaded into memory."""
 
+import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
+
+import pyoxigraph as ox
 
 from sparqlsilk.errors import InputError, StoreError
 from sparqlsilk.linker.load import triples_of
@@ -23,6 +26,8 @@ from sparqlsilk.stores.templates import Select, render
 from sparqlsilk.stores.terms import iri
 
 _FILE_GRAPH = "urn:sparqlsilk:file"
+
+log = logging.getLogger("sparqlsilk")
 
 
 @dataclass
@@ -73,6 +78,12 @@ def rewrite(store: Store, graph: str, mapping: str, refill_through: str | None =
     store.update(render("identity/rewrite.ru", **values))
 
 
+def check_not_read(output: str | PathLike[str] | None, *inputs: object) -> None:
+    read = {Path(given).resolve() for given in inputs if isinstance(given, str | PathLike)}
+    if output is not None and Path(output).resolve() in read:
+        raise InputError("is read by this run, so it cannot be an output", output)
+
+
 def full_iris(names: Sequence[str], prefixes: Mapping[str, str] | None) -> list[str]:
     return list(map(Prefixes(prefixes or {}).expand_or_keep, as_list(names)))
 
@@ -113,15 +124,16 @@ def open_graph(
                 raise InputError("no such store; `load` makes one", options.store)
             if not working.profile.computes:
                 raise StoreError(f"{working.name} is not Fuseki, Virtuoso or Oxigraph, so its results are not known")
+            if not working.size(graph):
+                log.warning("<%s> in %s is empty", graph, working.name)
             yield OpenGraph(working, graph, scratch)
             return
         file = None if data is None or working else data_source(data)
         if not isinstance(file, RdfFile):
             raise InputError("give either a file, or --graph with --endpoint or --store")
         written = None if output is None else RdfFile(Path(output))
-        for given in filter(None, (file, written)):
-            if given.syntax.supports_datasets and given.syntax.name != "JSON-LD":
-                raise InputError("can hold several graphs; use .nt, .ttl or .rdf, or `load` it", given.path)
+        if file.syntax.supports_datasets and any(not isinstance(q.graph_name, ox.DefaultGraph) for q in file.quads()):
+            raise InputError("has named graphs; `load` it into one graph, and give --graph", file.path)
         if written and written.path.suffix.lower() not in (".nt", ".ttl", ".rdf"):
             raise InputError("cannot be written in that format; use .nt, .ttl or .rdf", written.path)
         pending = written and stack.enter_context(PendingFile(written.path))

@@ -11,7 +11,7 @@ from typing import Unpack
 import polars as pl
 
 from sparqlsilk.errors import InputError
-from sparqlsilk.identity.graphs import OpenGraph, as_list, check_result, full_iris, open_graph
+from sparqlsilk.identity.graphs import OpenGraph, as_list, check_not_read, check_result, full_iris, open_graph
 from sparqlsilk.identity.subsets import link_subsets
 from sparqlsilk.linker.options import StoreArguments
 from sparqlsilk.links import formats
@@ -93,6 +93,7 @@ def keys(
     if max_group < 2 or min_pairs < 1:
         raise InputError("--max-group must be 2 or more, and --min-pairs 1 or more")
     check_result(data, [graph], output, into, replace, needed=False)
+    check_not_read(output, data)
     types, required = full_iris(classes, prefixes), full_iris(require, prefixes)
     key_types: Sequence[str | None] = [*types] or [None]
     found = [_Key(_paths(text, prefixes), type) for text in as_list(key) for type in key_types]

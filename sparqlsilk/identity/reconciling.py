@@ -12,7 +12,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from sparqlsilk.errors import InputError
-from sparqlsilk.identity.graphs import check_result, full_iris, open_graph
+from sparqlsilk.identity.graphs import check_not_read, check_result, full_iris, open_graph
 from sparqlsilk.linker.options import StoreArguments
 from sparqlsilk.spec.builder import Data
 from sparqlsilk.spec.prefixes import checked_iri
@@ -58,6 +58,7 @@ def reconcile(
         raise InputError(f"--threshold is a share of edits from 0 to below 1, not {threshold:g}")
     check_result(data, [graph, codes_graph], output, into, replace, needed=not dry_run)
     (property,), scheme = full_iris([property], prefixes), scheme and full_iris([scheme], prefixes)[0]
+    check_not_read(output, data, codes)
     with open_graph(data, graph, None if dry_run else output, store) as opened:
         code_list = checked_iri(codes_graph or opened.name) if codes is None else opened.add(codes)
         given = {"graph": opened.name, "property": property, "codes": code_list, "scheme": scheme}

@@ -96,7 +96,7 @@ class KeyJoiner:
             if not interlink.filter.unambiguous and store.count(queries.staged_links(graph, _ASTRAL)):
                 return store.select(queries.staged_links(graph))
             unfiltered, graph = graph, self._scratch.graph(store)
-            store.update(queries.filter_links(interlink, unfiltered, graph))
+            store.update(queries.filter_links(interlink, store.profile, unfiltered, graph))
         return StagedLinks(store, graph, store.size(graph), self._join.confidence)
 
 

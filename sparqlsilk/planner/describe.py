@@ -58,7 +58,7 @@ def _reads(plan: Plan, side: Side) -> Iterator[str]:
             title = f"{when}, read only the blocks with a partner for {key.compare}:"
             yield _step(title, queries.entities_in_blocks(side, key, Blocks(frozenset({"..."}), 1)))
     for read in side.reads:
-        yield _step(f"Read {read.input}:", queries.values(side, read))
+        yield _step(f"Read {read.input}:", queries.values(side, read).suited_to(side.profile))
 
 
 def _matching(plan: Plan) -> Iterator[str]:
@@ -124,7 +124,7 @@ def _key_join(plan: Plan, join: KeyJoin) -> Iterator[str]:
         if plan.links_stay:
             sparql.append(queries.insert_links(branch, None, stage, _LINKS, interlink.link_type))
         else:
-            sparql.append(queries.select_pairs(branch, None, stage))
+            sparql.append(queries.select_pairs(branch, None, stage).suited_to(plan.source.profile))
         yield _step(f"Join on {keys}:", *sparql)
     if plan.links_stay and (interlink.filter.unambiguous or interlink.filter.limit is not None):
-        yield _step("Apply the filter:", queries.filter_links(interlink, _LINKS, f"{_LINKS}-kept"))
+        yield _step("Apply the filter:", queries.filter_links(interlink, plan.source.profile, _LINKS, f"{_LINKS}-kept"))

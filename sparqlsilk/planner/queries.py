@@ -7,6 +7,7 @@ from sparqlsilk.operators.measure import Blocks
 from sparqlsilk.planner.expressions import Expression
 from sparqlsilk.planner.plan import Branch, CoarseKey, Side
 from sparqlsilk.spec.model import Interlink
+from sparqlsilk.stores.profiles import Profile
 from sparqlsilk.stores.templates import Select, digest, render
 
 KEY_PREDICATE = "urn:sparqlsilk:key"
@@ -61,10 +62,10 @@ def insert_links(branch: Branch, dictionary: Dictionary | None, stage: str | Non
     return render("join.ru", branch=branch, dictionary=dictionary, stage=stage, graph=graph, link_type=link_type)
 
 
-def filter_links(interlink: Interlink, stage: str, graph: str) -> str:
+def filter_links(interlink: Interlink, profile: Profile, stage: str, graph: str) -> str:
     limit, unambiguous = interlink.filter.limit, interlink.filter.unambiguous
     values = {"link_type": interlink.link_type, "limit": limit, "unambiguous": unambiguous}
-    return render("select_links.ru", stage=stage, graph=graph, **values)
+    return render("select_links.ru", profile=profile, stage=stage, graph=graph, **values)
 
 
 def staged_links(graph: str, target_characters: str = "") -> Select:

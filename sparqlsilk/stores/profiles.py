@@ -44,6 +44,8 @@ class Profile:
     keeps_spelling: bool = False
     # STR gives a blank node's label, which lasts from one request to the next.
     labels_blank_nodes: bool = False
+    # DISTINCT and GROUP BY on two similar IRIs take quadratic time, because their hashes cancel out.
+    pairs_collide: bool = False
     triples_per_insert: int = 1000
     update_prologue: str = ""
     # (pattern, replacement) pairs that turn the query address's path into another service's.
@@ -86,6 +88,7 @@ FUSEKI = replace(
     OXIGRAPH,
     name="Fuseki",
     keeps_spelling=True,
+    pairs_collide=True,
     labels_blank_nodes=True,
     graph_store_path=("(/query|/sparql|/)?$", "/data"),
 )

@@ -96,7 +96,7 @@ class RemoteStore(Store):
         return self._rows(self._query(query))
 
     def select(self, select: Select) -> pl.DataFrame:
-        return read_completely(self, select)
+        return read_completely(self, select.suited_to(self.profile))
 
     def _service(self, path_rule: tuple[str, str]) -> str:
         """The address of another service of the same store."""

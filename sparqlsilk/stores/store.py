@@ -22,7 +22,7 @@ class Store(ABC):
 
     @abstractmethod
     def select(self, select: Select) -> pl.DataFrame:
-        """Every row, as text, or an error."""
+        """Every row, as text, or an error. A row may be repeated."""
 
     @abstractmethod
     def answer(self, query: str) -> pl.DataFrame:
@@ -40,7 +40,7 @@ class Store(ABC):
         """
 
     def count(self, select: Select) -> int:
-        """The number of rows that `select` would give."""
+        """The number of distinct bindings."""
         return int(self.answer(select.text(count=True)).item())
 
     def size(self, graph: str | None) -> int:

@@ -1,6 +1,6 @@
 """Renders the SPARQL templates of `queries/`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from hashlib import sha1
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from sparqlsilk.stores import terms
+from sparqlsilk.stores.profiles import Profile
 
 
 def digest(text: str) -> str:
@@ -56,11 +57,16 @@ class Select:
     pattern: str
     terms: tuple[str, ...]
     columns: str
+    distinct: bool = True
 
     @classmethod
     def of(cls, template: str, **values: object) -> Self:
         parts: Any = _environment().get_template(f"{template}.j2").make_module(values)
         return cls(_without_blank_lines(str(parts)), tuple(parts.terms), parts.columns)
+
+    def suited_to(self, profile: Profile) -> Self:
+        """The same rows, though some may then be repeated."""
+        return replace(self, distinct=False) if profile.pairs_collide and len(self.terms) > 1 else self
 
     def text(self, *, count: bool = False, page: Page | None = None) -> str:
         return render("select.rq", select=self, count=count, page=page)
