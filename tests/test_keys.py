@@ -27,12 +27,12 @@ def turtle(entities):
 
 @pytest.mark.parametrize("key", ["a", "bc", "acd"])
 def test_keys(store, key):
-    entities = random_entities(1, ["", "00000000", "Zürich", "東京", *"uvwx"[: 6 // len(key)]], 0.8)
+    entities = random_entities(1, ["\u00a0", "00000000", "Zürich", "東京", *"uvwx"[: 6 // len(key)]], 0.8)
     groups = defaultdict(list)
     for entity, pairs in sorted(entities.items()):
         for values in product(*([v for p, v in pairs if p == name] for name in key)):
             groups[values].append(entity)
-    bad = {v: len(g) for v, g in groups.items() if len(g) > 1 and (len(g) > 11 or set(v) <= {"", "00000000"})}
+    bad = {v: len(g) for v, g in groups.items() if len(g) > 1 and (len(g) > 11 or set(v) <= {"\u00a0", "00000000"})}
     graph, into = store.add(turtle(entities)), fresh_graph()
 
     text = ", ".join(f"ex:{name}" for name in key)
@@ -109,7 +109,7 @@ def test_the_command(folder):
     assert result.stdout == f"<{EX}b> <http://www.w3.org/2002/07/owl#sameAs> <{EX}a> .\n"
     assert result.stderr.splitlines() == [
         f"warning: no entity has the key /<{EX}di>",
-        f"warning: skipped [''], which 2 entities share for /<{EX}id>",
+        f'warning: skipped "", which 2 entities share for /<{EX}id>',
         "Found 1 link",
     ]
     assert run("keys", "data.ttl", "--key", f"{EX}id", "-o", "links.tsv").stdout == ""

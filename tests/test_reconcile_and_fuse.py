@@ -13,6 +13,8 @@ CODES = """@prefix skos: <http://www.w3.org/2004/02/skos/core#> .
 :open skos:inScheme :scheme; skos:notation "OPEN1"; skos:prefLabel "Otevřené řízení"@cs; skos:altLabel "public", "bid" .
 :limited skos:inScheme :scheme; skos:notation "RESTR"; skos:prefLabel "Restricted tier 1", "public";
   skos:altLabel "bid" .
+:odd skos:inScheme :scheme; skos:notation "2";
+  skos:altLabel "Negotiated with publication", "< 5 years", "A+", "Phase II trial" .
 :foreign skos:prefLabel "Elsewhere" .
 """
 VALUES = {
@@ -23,6 +25,7 @@ VALUES = {
     "restriced tier 1": ("fuzzy", "limited"),
     "bid": ("ambiguous", "limited open"),
     "Restricted tier 2": ("unmatched", ""),
+    **dict.fromkeys(["Negotiated without publication", "> 5 years", "A-", "-2", "Phase III trial"], ("unmatched", "")),
     "RESTO": ("unmatched", ""),
     "Procedures": ("unmatched", ""),
     "Elsewhere": ("unmatched", ""),
@@ -112,6 +115,14 @@ def test_policies(store, policies, expected):
     assert found == {name: set(values.replace("_", " ").split("|")) for name, values in (p.split("=") for p in parts)}
     assert {("alone", "name", "one"), ("alone", "name", "two")} <= triples
     assert not [triple for triple in triples if triple[1] == SAME_AS]
+
+
+def test_a_misspelt_graph_replaces_nothing(store):
+    data, into = store.add(":a :p :b ."), store.add(":earlier :p :result .")
+    for arguments in (["hash-bnodes"], ["keys", "--axioms"], ["fuse", "--graph", data]):
+        result = run(*arguments, *store.flags, "--graph", "urn:typo", "--into", into, "--replace")
+        assert (result.exit_code, result.stderr[:27]) == (2, "error: <urn:typo> is empty,")
+    assert bare(store.triples(into)) == {("earlier", "p", "result")}
 
 
 def test_the_fuse_command(folder):

@@ -1,11 +1,9 @@
 """Integrates made-up procurement data from start to end, and measures the links against the known answers.
 
-usage: python examples/procurement/run.py [ENDPOINT_URL]
-
 Without an address it uses a temporary embedded store. In a store of yours it replaces the graphs urn:procurement:...
 """
 
-import sys
+import argparse
 import tempfile
 from collections import defaultdict
 from pathlib import Path
@@ -77,9 +75,15 @@ def integrate(folder: Path, store: dict) -> dict[str, tuple[float, float, float]
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("endpoint", nargs="?", help="a SPARQL endpoint that takes updates")
+    endpoint = parser.parse_args().endpoint
     with tempfile.TemporaryDirectory() as temporary:
-        where = {"endpoint": sys.argv[1]} if len(sys.argv) > 1 else {"store": Path(temporary) / "store"}
-        results = integrate(Path(temporary), where)
+        where = {"endpoint": endpoint} if endpoint else {"store": Path(temporary) / "store"}
+        try:
+            results = integrate(Path(temporary), where)
+        except sparqlsilk.SparqlSilkError as error:
+            parser.exit(error.exit_status, f"error: {error}\n")
     print(f"\n{'':26}{'precision':>10}{'recall':>8}{'unlinked':>10}")
     for stage, (precision, recall, unlinked) in results.items():
         print(f"{stage:26}{precision:10.3f}{recall:8.3f}{unlinked:10.1%}")

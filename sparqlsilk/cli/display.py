@@ -93,6 +93,10 @@ def print_links(links: "LinkSet") -> None:
         click.echo(piece.encode(), nl=False)
 
 
+def quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
+
+
 def some(warnings: list[str]) -> None:
     for warning in warnings[:_MOST_WARNINGS]:
         say(f"warning: {warning}")

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import sparqlsilk
-from sparqlsilk.cli.display import counted, print_links, reported, some
+from sparqlsilk.cli.display import counted, print_links, quoted, reported, some
 from sparqlsilk.cli.failures import reports_failures, say
 from sparqlsilk.cli.options import description_options, graph_options, summary_options
 
@@ -31,7 +31,12 @@ def keys(report_file: str | None, quiet: bool, **options: Any) -> None:
         print_links(result.links)
     for warning in report.warnings:
         say(f"warning: {warning}")
-    some([f"skipped {list(v.values)}, which {v.entities:,} entities share for {v.key}" for v in report.skipped])
+    some(
+        [
+            f"skipped {', '.join(map(quoted, v.values))}, which {v.entities:,} entities share for {v.key}"
+            for v in report.skipped
+        ]
+    )
     some(
         [
             f"<{entity}> is contained in {len(found)} conflicting descriptions"

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import sparqlsilk
-from sparqlsilk.cli.display import counted, reported, some
+from sparqlsilk.cli.display import counted, quoted, reported, some
 from sparqlsilk.cli.failures import reports_failures, say
 from sparqlsilk.cli.options import graph_options, summary_options
 
@@ -27,7 +27,14 @@ def reconcile(report_file: str | None, quiet: bool, **options: Any) -> None:
     """Copy FILE or a graph of a store, with SKOS concepts in the place of one property's values."""
     values = reported(sparqlsilk.reconcile, "Reconciling", options, report_file, quiet).values
     open_values = sorted((match for match in values if len(match.concepts) != 1), key=lambda match: -match.uses)
-    some([" ".join([f'"{m.value}" ({counted(m.uses, "use")}) is {m.status}', *m.concepts]) for m in open_values])
+    some([" ".join([f"{quoted(m.value)} ({counted(m.uses, 'use')}) is {m.status}", *m.concepts]) for m in open_values])
+    some(
+        [
+            f"{quoted(m.value)} is taken as a typo for <{m.concepts[0]}>"
+            for m in values
+            if m.status == "fuzzy" and m.edits
+        ]
+    )
     if not values:
         say(f"warning: nothing has a literal for {options['property']}")
     elif not quiet:

@@ -1,5 +1,6 @@
 """Resolves `owl:sameAs` links: each cluster becomes one resource."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from sparqlsilk.stores.templates import digest
 from sparqlsilk.stores.terms import SAME_AS
 
 MODIFIED = "http://purl.org/dc/terms/modified"
+
+log = logging.getLogger("sparqlsilk")
 
 
 @dataclass(frozen=True)
@@ -57,18 +60,19 @@ def fuse(
     namespaces, (modified,) = full_iris(prefer, prefixes), full_iris([modified], prefixes)
     check_result(files or None, [*graphs, *link_graphs], output, into, replace, needed=True)
     check_not_read(output, *files, *as_list(links))
-    with open_graph(next(iter(files), None), next(iter(graphs), None), output, store) as opened:
-        inputs = [opened.name, *map(opened.add, files[1:]), *map(checked_iri, graphs[1:])]
+    with open_graph(next(iter(files), None), next(iter(graphs), None), output, replace, store) as opened:
+        inputs = [opened.name, *map(opened.add, files[1:]), *map(opened.existing, graphs[1:])]
         link_graphs = [*link_graphs, *map(opened.add, as_list(links))] or inputs
         selects = (opened.select("related", graph=name, predicate=SAME_AS, iris_only=True) for name in link_graphs)
         fusion = _Fusion(
             opened, inputs, _clusters(p for s in selects for p in opened.store.select(s).rows()), namespaces
         )
         stage = opened.copy(inputs)
+        _warn_of_idle_options(opened, stage, fusion.clusters, chosen, namespaces)
         dropped = sum(fusion.settle(stage, name, policy, modified) for name, policy in chosen.items() if policy)
         rewrite(opened.store, stage, fusion.mapping)
         opened.update("drop_self_links", graph=stage)
-        opened.deliver(stage, into, replace)
+        opened.deliver(stage, into)
         triples = opened.store.size(stage)
     clusters = fusion.clusters
     references = {
@@ -82,6 +86,17 @@ def fuse(
         large={iri: len(members) for iri, members in clusters.items() if len(members) > large},
         several_references={iri: found for iri, found in references.items() if len(found) > 1},
     )
+
+
+def _warn_of_idle_options(
+    opened: OpenGraph, data: str, clusters: Mapping[str, list[str]], properties: Iterable[str], namespaces: list[str]
+) -> None:
+    for name in properties:
+        if not opened.store.count(opened.select("related", graph=data, predicate=name).suited_to(opened.store.profile)):
+            log.warning("the data has no <%s>, so its policy does nothing", name)
+    for namespace in namespaces if clusters else ():
+        if not any(member.startswith(namespace) for members in clusters.values() for member in members):
+            log.warning("no linked IRI starts with %s", namespace)
 
 
 def _clusters(links: Iterable[tuple[str, ...]]) -> list[list[str]]:

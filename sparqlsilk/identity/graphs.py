@@ -35,6 +35,8 @@ class OpenGraph:
     store: Store
     name: str
     scratch: Scratch
+    # The result is to be all of its graph.
+    replace: bool = False
     # The graph that goes to the output file, if not `name` itself.
     result: str | None = None
 
@@ -46,6 +48,15 @@ class OpenGraph:
 
     def select(self, template: str, **values: object) -> Select:
         return Select.of(f"identity/{template}.rq", profile=self.store.profile, **values)
+
+    def existing(self, graph: str) -> str:
+        """A store cannot tell an empty graph from a misspelt one, whose result would replace a good one."""
+        if not self.store.size(checked_iri(graph)):
+            message = f"<{graph}> is empty, or not in {self.store.name}"
+            if self.replace:
+                raise InputError(message)
+            log.warning("%s", message)
+        return graph
 
     def add(self, data: Data) -> str:
         """Bring a further file into the store, as a scratch graph."""
@@ -66,10 +77,10 @@ class OpenGraph:
             publish(self.store, graph, stage, replace=False)
         return stage
 
-    def deliver(self, stage: str, into: str | None, replace: bool) -> None:
+    def deliver(self, stage: str, into: str | None) -> None:
         self.result = stage
         if into is not None:
-            publish(self.store, stage, into, replace=replace, has_literals=True)
+            publish(self.store, stage, into, replace=self.replace, has_literals=True)
 
 
 def rewrite(store: Store, graph: str, mapping: str, refill_through: str | None = None) -> None:
@@ -84,8 +95,12 @@ def check_not_read(output: str | PathLike[str] | None, *inputs: object) -> None:
         raise InputError("is read by this run, so it cannot be an output", output)
 
 
+def declared(prefixes: Mapping[str, str] | None) -> Prefixes:
+    return Prefixes(prefixes or {}, hint=" (--prefix NAME=IRI declares one)")
+
+
 def full_iris(names: Sequence[str], prefixes: Mapping[str, str] | None) -> list[str]:
-    return list(map(Prefixes(prefixes or {}).expand_or_keep, as_list(names)))
+    return list(map(declared(prefixes).expand_or_keep, as_list(names)))
 
 
 def as_list(given: Any) -> list[Any]:
@@ -108,7 +123,7 @@ def check_result(
 
 @contextmanager
 def open_graph(
-    data: Data | None, graph: str | None, output: str | PathLike[str] | None, store: StoreArguments
+    data: Data | None, graph: str | None, output: str | PathLike[str] | None, replace: bool, store: StoreArguments
 ) -> Iterator[OpenGraph]:
     """A file's result is written to `output` when the work ends without an error."""
     options = Options(graph=graph, **store)
@@ -124,9 +139,9 @@ def open_graph(
                 raise InputError("no such store; `load` makes one", options.store)
             if not working.profile.computes:
                 raise StoreError(f"{working.name} is not Fuseki, Virtuoso or Oxigraph, so its results are not known")
-            if not working.size(graph):
-                log.warning("<%s> in %s is empty", graph, working.name)
-            yield OpenGraph(working, graph, scratch)
+            opened = OpenGraph(working, graph, scratch, replace)
+            opened.existing(graph)
+            yield opened
             return
         file = None if data is None or working else data_source(data)
         if not isinstance(file, RdfFile):

@@ -84,14 +84,14 @@ def hash_bnodes(
         raise InputError("--base must be ASCII; percent-encode other characters")
     check_result(data, [graph], output, into, replace, needed=data is not None and not dry_run)
     names = [full_iris(classes, prefixes), full_iris(require, prefixes)]
-    with open_graph(data, graph, None if dry_run else output, store) as opened:
+    with open_graph(data, graph, None if dry_run else output, replace, store) as opened:
         job = _Job(opened.store.profile, opened.name, opened.scratch.graph(opened.store), into, base, *names)
         hasher = _Hasher(opened, job)
         report = hasher.find_iris(unique)
         if not dry_run and into is not None:
             stage = opened.copy([opened.name])
             rewrite(opened.store, stage, job.map)
-            opened.deliver(stage, into, replace)
+            opened.deliver(stage, into)
         elif not dry_run and report.hashed + report.made_unique:
             hasher.rewrite_in_place()
     return report

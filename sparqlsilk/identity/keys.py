@@ -11,7 +11,7 @@ from typing import Unpack
 import polars as pl
 
 from sparqlsilk.errors import InputError
-from sparqlsilk.identity.graphs import OpenGraph, as_list, check_not_read, check_result, full_iris, open_graph
+from sparqlsilk.identity.graphs import OpenGraph, as_list, check_not_read, check_result, declared, full_iris, open_graph
 from sparqlsilk.identity.subsets import link_subsets
 from sparqlsilk.linker.options import StoreArguments
 from sparqlsilk.links import formats
@@ -20,7 +20,7 @@ from sparqlsilk.links.linkset import LinkSet
 from sparqlsilk.planner.queries import staged_links
 from sparqlsilk.spec.builder import Data
 from sparqlsilk.spec.paths import Move, PathInput, parse_path
-from sparqlsilk.spec.prefixes import WELL_KNOWN, Prefixes, checked_iri
+from sparqlsilk.spec.prefixes import WELL_KNOWN, checked_iri
 from sparqlsilk.stores.staging import publish
 from sparqlsilk.stores.terms import SAME_AS
 
@@ -90,6 +90,10 @@ def keys(
         raise InputError("say what to link by: --key, --axioms or --subsets")
     if mint is not None and not checked_iri(mint).isascii():
         raise InputError("--mint must be ASCII; percent-encode other characters")
+    if mint is not None and not (key or axioms):
+        raise InputError("--mint needs --key or --axioms")
+    if (classes and not (key or subsets)) or (require and not subsets):
+        raise InputError("--class is for --key and --subsets, and --require for --subsets")
     if max_group < 2 or min_pairs < 1:
         raise InputError("--max-group must be 2 or more, and --min-pairs 1 or more")
     check_result(data, [graph], output, into, replace, needed=False)
@@ -100,9 +104,9 @@ def keys(
     with ExitStack() as stack:
         write = output and formats.FORMATS[formats.for_path(Path(output))].write
         pending = output and stack.enter_context(PendingFile(Path(output)))
-        opened = stack.enter_context(open_graph(data, graph, None, store))
+        opened = stack.enter_context(open_graph(data, graph, None, replace, store))
         warnings: list[str] = []
-        found = list(dict.fromkeys([*found, *(_declared(opened, warnings) if axioms else ())]))
+        found = list(dict.fromkeys([*found, *(_from_axioms(opened, warnings) if axioms else ())]))
         stage = opened.new()
         ambiguous, too_common = (
             link_subsets(opened, stage, types, required, min_pairs, max_group) if subsets else ({}, ())
@@ -127,7 +131,7 @@ def _paths(text: str, prefixes: Mapping[str, str] | None) -> tuple[PathInput, ..
     parts = [part.strip() for part in _PATH.findall(text)]
     # A path of one full IRI needs no brackets.
     parts = [re.sub(r"^(\\?)((?:\w+://|urn:)[^<>\s]*)$", r"\1<\2>", part) for part in parts]
-    paths = tuple(parse_path(part, Prefixes(prefixes or {})) for part in parts)
+    paths = tuple(parse_path(part, declared(prefixes)) for part in parts)
     if not paths or not all(path.moves for path in paths):
         raise InputError(f'the key "{text}" needs a property in each of its paths')
     return _ordered(paths)
@@ -137,19 +141,19 @@ def _ordered(paths: Sequence[PathInput]) -> tuple[PathInput, ...]:
     return tuple(sorted(paths, key=lambda path: _Key((path,)).name))
 
 
-def _declared(opened: OpenGraph, warnings: list[str]) -> Iterator[_Key]:
+def _from_axioms(opened: OpenGraph, warnings: list[str]) -> Iterator[_Key]:
     def rows(length: int) -> list[tuple[str, ...]]:
         return sorted(opened.store.select(opened.select("axioms", graph=opened.name, length=length)).rows())
 
-    declared = [_Key((PathInput((Move(name, backward="Inverse" not in axiom),)),)) for name, axiom in rows(0)]
+    simple = [_Key((PathInput((Move(name, backward="Inverse" not in axiom),)),)) for name, axiom in rows(0)]
     has_key = WELL_KNOWN["owl"] + "hasKey"
     lists = opened.store.count(opened.select("related", graph=opened.name, predicate=has_key))
     compound = [row for length in range(1, _LONGEST_HAS_KEY + 1 if lists else 1) for row in rows(length)]
     if len(compound) < lists:
         warnings.append(f"some owl:hasKey is repeated, or is no list of 1 to {_LONGEST_HAS_KEY} named properties")
-    if not (declared or lists):
+    if not (simple or lists):
         warnings.append("the data declares no functional or inverse functional property and no owl:hasKey")
-    yield from declared
+    yield from simple
     yield from (_Key(_ordered([PathInput((Move(name),)) for name in names]), type) for type, *names in compound)
 
 
@@ -159,7 +163,7 @@ def _link(
     values = {"graph": opened.name, "key": key, "stage": opened.new()}
     opened.update("keys", step="store", **values)
     if not opened.store.size(str(values["stage"])):
-        warnings.append(f"no entity has the key {key.name}")
+        warnings.append(f"no {f'<{key.type}>' if key.type else 'entity'} has the key {key.name}")
         return []
     opened.update("keys", step="audit", max_group=max_group, **values)
     opened.update("keys", step="link" if mint is None else "mint", links=links, base=mint, **values)

@@ -19,6 +19,8 @@ from sparqlsilk.spec.prefixes import checked_iri
 from sparqlsilk.stores.templates import digest
 
 _SKOS = "http://www.w3.org/2004/02/skos/core#"
+# With three, "without" would be a typo for "with".
+_MOST_EDITS = 2
 _RANKS = {_SKOS + name: rank for rank, name in enumerate(("notation", "prefLabel", "altLabel", "hiddenLabel"))}
 
 
@@ -28,6 +30,8 @@ class ValueMatch:
     uses: int
     status: Literal["exact", "fuzzy", "ambiguous", "unmatched"]
     concepts: tuple[str, ...]
+    # To the nearest label, beyond case, accents and punctuation.
+    edits: int
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ def reconcile(
     check_result(data, [graph, codes_graph], output, into, replace, needed=not dry_run)
     (property,), scheme = full_iris([property], prefixes), scheme and full_iris([scheme], prefixes)[0]
     check_not_read(output, data, codes)
-    with open_graph(data, graph, None if dry_run else output, store) as opened:
+    with open_graph(data, graph, None if dry_run else output, replace, store) as opened:
         code_list = checked_iri(codes_graph or opened.name) if codes is None else opened.add(codes)
         given = {"graph": opened.name, "property": property, "codes": code_list, "scheme": scheme}
         texts = opened.store.select(opened.select("codes", stage=None, **given)).rows()
@@ -75,7 +79,7 @@ def reconcile(
                 chosen, ((f"{chosen}:{digest(m.value)}", f"{chosen}:concept", m.concepts[0]) for m in settled)
             )
             opened.update("use_concepts", graph=stage, property=property, matches=chosen)
-            opened.deliver(stage, into, replace)
+            opened.deliver(stage, into)
     return ReconcileReport(matches)
 
 
@@ -96,21 +100,28 @@ def _matches(joined: list[tuple[str, ...]], texts: list[tuple[str, ...]], thresh
     labels = _Labels(texts, threshold)
 
     def match(value: str) -> ValueMatch:
-        concepts = _best(exact[value]) or labels.nearest(value)
+        concepts, edits = (_best(exact[value]), 0) if exact[value] else labels.nearest(value)
         if len(concepts) == 1:
-            return ValueMatch(value, uses[value], "exact" if exact[value] else "fuzzy", concepts)
-        return ValueMatch(value, uses[value], "ambiguous" if concepts else "unmatched", concepts)
+            return ValueMatch(value, uses[value], "exact" if exact[value] else "fuzzy", concepts, edits)
+        return ValueMatch(value, uses[value], "ambiguous" if concepts else "unmatched", concepts, edits)
 
     return tuple(map(match, sorted(uses)))
 
 
 def _normalised(text: str) -> str:
-    """
-    >>> _normalised("  Otevřené  ŘÍZENÍ (§ 27)")
-    'otevrene rizeni 27'
+    """Without case, accents and punctuation. Signs stay.
+
+    >>> _normalised("  Otevřené  ŘÍZENÍ (non-EU, -2 A+)")
+    'otevrene rizeni non eu -2 a+'
     """
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
-    return " ".join("".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in bare).split())
+    bare = re.sub(r"(?<=\w)-(?=\w)|(?<!\S)-(?!\S)", " ", bare)
+    return " ".join("".join(c if unicodedata.category(c)[0] in "LMNS" or c in "-#%" else " " for c in bare).split())
+
+
+def _marks(text: str) -> tuple[str, ...]:
+    """Numbers, signs, Roman numerals and single letters. One edit in these makes another code, not a typo."""
+    return tuple(re.findall(r"\d+|[-+<>=#%≤≥$€£]|\b(?:[ivx]+|[a-z])\b", text))
 
 
 class _Labels:
@@ -119,17 +130,18 @@ class _Labels:
         self._concepts: dict[str, list[tuple[int, str]]] = defaultdict(list)
         for concept, kind, text in texts:
             self._concepts[_normalised(text)].append((_RANKS[kind], concept))
-        # A code or a number that is one edit off is another one, not a typo.
-        self._by_numbers: dict[tuple[str, ...], list[str]] = defaultdict(list)
+        self._labels_by_marks: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for text, concepts in self._concepts.items():
             if any(rank for rank, _ in concepts):
-                self._by_numbers[tuple(re.findall(r"\d+", text))].append(text)
+                self._labels_by_marks[_marks(text)].append(text)
 
-    def nearest(self, value: str) -> tuple[str, ...]:
+    def nearest(self, value: str) -> tuple[tuple[str, ...], int]:
+        """The nearest concepts, and the edits to their label."""
         text = _normalised(value)
         if not text or text in self._concepts:
-            return _best(self._concepts[text]) if text else ()
-        labels = self._by_numbers.get(tuple(re.findall(r"\d+", text)), [])
-        near = process.extract(text, labels, scorer=Levenshtein.normalized_distance, limit=None)
-        within = [(label, distance) for label, distance, _ in near if distance <= self._threshold + 1e-9]
-        return _best(((distance, rank), c) for label, distance in within for rank, c in self._concepts[label])
+            return _best(self._concepts[text]) if text else (), 0
+        labels = self._labels_by_marks.get(_marks(text), [])
+        near = process.extract(text, labels, scorer=Levenshtein.distance, score_cutoff=_MOST_EDITS, limit=None)
+        within = [(label, n) for label, n, _ in near if n <= self._threshold * max(len(text), len(label)) + 1e-9]
+        concepts = _best(((n, rank), concept) for label, n in within for rank, concept in self._concepts[label])
+        return concepts, min((int(n) for _, n in within), default=0)

@@ -23,7 +23,10 @@ def checked_iri(text: str) -> str:
 class Prefixes:
     """`on_assumed` is told of each use of a well-known prefix that was not declared."""
 
-    def __init__(self, declared: Mapping[str, str], on_assumed: Callable[[str], None] | None = None) -> None:
+    def __init__(
+        self, declared: Mapping[str, str], on_assumed: Callable[[str], None] | None = None, hint: str = ""
+    ) -> None:
+        self._hint = hint
         self._declared, self._on_assumed = dict(declared), on_assumed
 
     def expand(self, name: str) -> str:
@@ -37,7 +40,7 @@ class Prefixes:
         if namespace is None:
             if prefix in ("http", "https", "urn"):
                 raise InputError("a full IRI needs angle brackets here, written &lt; and &gt; in XML")
-            raise InputError(unknown("prefix", prefix, [*self._declared, *WELL_KNOWN]))
+            raise InputError(unknown("prefix", prefix, [*self._declared, *WELL_KNOWN]) + self._hint)
         if prefix not in self._declared and self._on_assumed:
             self._on_assumed(prefix)
         return checked_iri(namespace + local)
