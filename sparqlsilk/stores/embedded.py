@@ -83,8 +83,11 @@ class EmbeddedStore(Store):
 
     def dump(self, graph: str, syntax: ox.RdfFormat) -> str:
         """A graph's triples, in the order of their text."""
-        quads = self.open().quads_for_pattern(None, None, None, ox.NamedNode(graph))
-        return (ox.serialize(sorted((quad.triple for quad in quads), key=str), format=syntax) or b"").decode()
+        ntriples = ox.RdfFormat.N_TRIPLES
+        text = b"".join(
+            sorted((self.open().dump(format=ntriples, from_graph=ox.NamedNode(graph)) or b"").splitlines(True))
+        )
+        return (text if syntax == ntriples else ox.serialize(ox.parse(text, ntriples), format=syntax) or b"").decode()
 
 
 def _open_folder(folder: Path) -> ox.Store:
