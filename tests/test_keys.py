@@ -2,6 +2,7 @@
 
 import random
 from collections import defaultdict
+from hashlib import sha1
 from itertools import product
 
 import pytest
@@ -73,6 +74,12 @@ def test_minted_iris_depend_on_the_key_alone(store, folder):
     assert sparqlsilk.keys(**options, **store.options).links == from_file
     minted = [link.target for link in from_file]
     assert minted[0] == minted[1] == minted[3] != minted[2]
+
+    def sha(text):
+        return sha1(text.encode()).hexdigest()
+
+    values = sha("^^http://www.w3.org/2001/XMLSchema#integer 0") + sha(f"I {EX}c1")
+    assert minted[0] == "urn:lot:" + sha(sha(f"/<{EX}number>, /<{EX}of>") + sha(values))
 
 
 @pytest.mark.parametrize("seed", [1, 2])

@@ -63,7 +63,8 @@ def test_silks_own_cases(shared):
         expected = math.inf if case["expected"] == "Infinity" else case["expected"]
         assert result == pytest.approx(expected, abs=case.get("tolerance", 0)), case
         checked.add(definition)
-    assert len(checked) >= len(OPERATORS) - 1
+    without_cases = {definition.id for definition in OPERATORS if definition not in checked}
+    assert without_cases == {"trim", "normalizeUrl", "removeFrequentWords"}
 
 
 @pytest.mark.parametrize(
