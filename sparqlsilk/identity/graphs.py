@@ -89,12 +89,6 @@ def rewrite(store: Store, graph: str, mapping: str, refill_through: str | None =
     store.update(render("identity/rewrite.ru", **values))
 
 
-def check_not_read(output: str | PathLike[str] | None, *inputs: object) -> None:
-    read = {Path(given).resolve() for given in inputs if isinstance(given, str | PathLike)}
-    if output is not None and Path(output).resolve() in read:
-        raise InputError("is read by this run, so it cannot be an output", output)
-
-
 def declared(prefixes: Mapping[str, str] | None) -> Prefixes:
     return Prefixes(prefixes or {}, hint=" (--prefix NAME=IRI declares one)")
 
@@ -135,8 +129,7 @@ def open_graph(
         if working and graph is not None:
             if output is not None:
                 raise InputError("-o is for a file; a graph's result goes to --into")
-            if options.store is not None and not Path(options.store).exists():
-                raise InputError("no such store; `load` makes one", options.store)
+            options.check_store_exists()
             if not working.profile.computes:
                 raise StoreError(f"{working.name} is not Fuseki, Virtuoso or Oxigraph, so its results are not known")
             opened = OpenGraph(working, graph, scratch, replace)

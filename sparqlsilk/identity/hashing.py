@@ -18,7 +18,6 @@ from sparqlsilk.linker.options import StoreArguments
 from sparqlsilk.spec.builder import Data
 from sparqlsilk.spec.prefixes import checked_iri
 from sparqlsilk.stores.profiles import Profile
-from sparqlsilk.stores.staging import verify
 from sparqlsilk.stores.templates import Select, render
 
 DEFAULT_BASE = "urn:bnode:sha1:"
@@ -85,7 +84,7 @@ def hash_bnodes(
     check_result(data, [graph], output, into, replace, needed=data is not None and not dry_run)
     names = [full_iris(classes, prefixes), full_iris(require, prefixes)]
     with open_graph(data, graph, None if dry_run else output, replace, store) as opened:
-        job = _Job(opened.store.profile, opened.name, opened.scratch.graph(opened.store), into, base, *names)
+        job = _Job(opened.store.profile, opened.name, opened.new(), into, base, *names)
         hasher = _Hasher(opened, job)
         report = hasher.find_iris(unique)
         if not dry_run and into is not None:
@@ -99,7 +98,7 @@ def hash_bnodes(
 
 class _Hasher:
     def __init__(self, opened: OpenGraph, job: _Job) -> None:
-        self._store, self._scratch, self._job = opened.store, opened.scratch, job
+        self._opened, self._store, self._job = opened, opened.store, job
 
     def _select(self, what: str) -> Select:
         return Select.of("hashing/read.rq", job=self._job, what=what)
@@ -176,14 +175,13 @@ class _Hasher:
 
     def _adopt(self, iris: dict[str, str]) -> None:
         if iris:
-            answers = self._scratch.graph(self._store)
-            self._store.insert(answers, [f"<{handle}> <{answers}:iri> <{iri}> ." for handle, iri in iris.items()])
-            verify(self._store, answers, len(iris))
+            answers = self._opened.new()
+            self._opened.insert(answers, ((handle, f"{answers}:iri", iri) for handle, iri in iris.items()))
             self._update("adopt", answers=answers)
 
     def rewrite_in_place(self) -> None:
         refill = self._job.profile.keeps_spelling and self._count("undeletable")
-        through = self._scratch.graph(self._store) if refill else None
+        through = self._opened.new() if refill else None
         rewrite(self._store, self._job.graph, self._job.map, through)
         if left := self._count("not_rewritten"):
             raise StoreError(f"{self._store.name} kept {left:,} blank nodes of <{self._job.graph}> beside their IRIs")

@@ -11,11 +11,11 @@ from typing import Unpack
 import polars as pl
 
 from sparqlsilk.errors import InputError
-from sparqlsilk.identity.graphs import OpenGraph, as_list, check_not_read, check_result, declared, full_iris, open_graph
+from sparqlsilk.identity.graphs import OpenGraph, as_list, check_result, declared, full_iris, open_graph
 from sparqlsilk.identity.subsets import link_subsets
 from sparqlsilk.linker.options import StoreArguments
 from sparqlsilk.links import formats
-from sparqlsilk.links.files import PendingFile
+from sparqlsilk.links.files import PendingFile, check_not_read
 from sparqlsilk.links.linkset import LinkSet
 from sparqlsilk.planner.queries import staged_links
 from sparqlsilk.spec.builder import Data

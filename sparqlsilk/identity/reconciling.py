@@ -12,8 +12,9 @@ from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from sparqlsilk.errors import InputError
-from sparqlsilk.identity.graphs import check_not_read, check_result, full_iris, open_graph
+from sparqlsilk.identity.graphs import check_result, full_iris, open_graph
 from sparqlsilk.linker.options import StoreArguments
+from sparqlsilk.links.files import check_not_read
 from sparqlsilk.spec.builder import Data
 from sparqlsilk.spec.prefixes import checked_iri
 from sparqlsilk.stores.templates import digest

@@ -15,7 +15,7 @@ from sparqlsilk.linker.job import Destination, FileDestination, GraphDestination
 from sparqlsilk.linker.key_join import StagedLinks
 from sparqlsilk.linker.report import OutputReport
 from sparqlsilk.links.columns import SCHEMA
-from sparqlsilk.links.files import PendingFile
+from sparqlsilk.links.files import PendingFile, check_not_read
 from sparqlsilk.links.formats import FORMATS
 from sparqlsilk.links.linkset import LinkSet
 from sparqlsilk.links.triples import update_lines
@@ -49,17 +49,16 @@ class Delivery:
         self._scratch = scratch
         self._destinations = list(dict.fromkeys(found for task in tasks for found, _ in task.outputs))
         places = [place for task in tasks for place in (task.source, task.target)]
-        inputs = {path.resolve() for path in (spec_file, *(p.file.path for p in places if p.file)) if path}
+        inputs = [spec_file, *(place.file.path for place in places if place.file)]
         self._files: dict[FileDestination, PendingFile] = {}
         for destination in self._destinations:
             if isinstance(destination, GraphDestination):
                 _check_graph(destination, tasks)
                 scratch.check_writable(destination.store)
-            elif destination.path.resolve() in inputs:
-                raise InputError("is read by this run, so it cannot be an output", destination.path)
-            elif any(other.path == destination.path for other in self._files):
-                raise InputError("is named as an output in two formats", destination.path)
             else:
+                check_not_read(destination.path, *inputs)
+                if any(other.path == destination.path for other in self._files):
+                    raise InputError("is named as an output in two formats", destination.path)
                 pending = PendingFile(destination.path, make_folders=destination.make_folders)
                 self._files[destination] = stack.enter_context(pending)
 

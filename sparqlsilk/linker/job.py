@@ -70,8 +70,8 @@ def plan_tasks(spec: Spec, options: Options, workspace: Workspace, *, ask_source
         for interlink in interlinks
     ]
     reads_working = any(place.store is workspace.working for _, *places, _ in bound for place in places)
-    if ask_sources and reads_working and options.store is not None and not Path(options.store).exists():
-        raise InputError("no such store; `load` makes one", options.store)
+    if ask_sources and reads_working:
+        options.check_store_exists()
 
     def side(role: Role, entities: Entities, place: Place) -> Side:
         known = ask_sources or place.store.is_local or place.store is workspace.working

@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass, field
 from os import PathLike
+from pathlib import Path
 from typing import TypedDict, get_args
 
 from sparqlsilk.errors import InputError, unknown
@@ -73,6 +74,11 @@ class Options:
             raise InputError(unknown("pushdown", self.pushdown, get_args(Pushdown)))
         if self.workers is not None and self.workers < 1:
             raise InputError(f"--workers must be 1 or more, not {self.workers}")
+
+    def check_store_exists(self) -> None:
+        """For a run that reads from `store`, which opening would otherwise make anew."""
+        if self.store is not None and not Path(self.store).exists():
+            raise InputError("no such store; `load` makes one", self.store)
 
     @property
     def threads(self) -> int:

@@ -4,11 +4,18 @@ import os
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from os import PathLike
 from pathlib import Path
 from typing import Self
 from uuid import uuid4
 
 from sparqlsilk.errors import InputError, OutputError
+
+
+def check_not_read(output: str | PathLike[str] | None, *inputs: object) -> None:
+    read = {Path(given).resolve() for given in inputs if isinstance(given, str | PathLike)}
+    if output is not None and Path(output).resolve() in read:
+        raise InputError("is read by this run, so it cannot be an output", output)
 
 
 class PendingFile:

@@ -11,7 +11,6 @@ from sparqlsilk.stores.profiles import Profile
 
 Pushdown = Literal["auto", "always", "never"]
 Role = Literal["source", "target"]
-ROLES: tuple[Role, Role] = ("source", "target")
 
 
 @dataclass(frozen=True)

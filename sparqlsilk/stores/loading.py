@@ -17,15 +17,14 @@ def load_triples(store: Store, triples: Iterable[ox.Triple], graph: str, *, repl
     """Returns the number of distinct triples loaded."""
     with Scratch() as scratch:
         stage = scratch.graph(store)
-        least = fill(store, triples, stage)
-        size = store.size(stage)
+        size, least = fill(store, triples, stage)
         publish(store, stage, graph, replace=replace, has_literals=True)
         verify(store, graph, least)
     return size
 
 
-def fill(store: Store, triples: Iterable[ox.Triple], stage: str) -> int:
-    """Put triples into a scratch graph, and check that they arrived. Returns the fewest that a store may count."""
+def fill(store: Store, triples: Iterable[ox.Triple], stage: str) -> tuple[int, int]:
+    """Put triples into a scratch graph, and check them. Returns its size, and the least that a store may count."""
     surely_distinct: set[int] = set()
 
     def counted() -> Iterator[ox.Triple]:
@@ -38,8 +37,7 @@ def fill(store: Store, triples: Iterable[ox.Triple], stage: str) -> int:
 
     for batch in _batches(counted(), store.profile.triples_per_insert):
         store.insert(stage, batch, bulk=True)
-    verify(store, stage, len(surely_distinct))
-    return len(surely_distinct)
+    return verify(store, stage, len(surely_distinct)), len(surely_distinct)
 
 
 def _batches(triples: Iterable[ox.Triple], most_with_blank_nodes: int) -> Iterator[list[str]]:
