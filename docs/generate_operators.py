@@ -12,7 +12,18 @@ INTRODUCTION = """# Operators
 
 `make docs` writes this page from the operators' definitions, and every example is a test.
 A parameter without a default is required. Lengths count UTF-16 units, and numbers and regular expressions are Java's.
-[The language](language.md#scores) says how distances become scores."""
+[The language](language.md#scores) says how distances become scores.
+
+| Mark | Meaning |
+|---|---|
+| Silk 3 | It came with Silk 3, so a spec that uses it is [read in that dialect](language.md#dialects) |
+| dialect … | In that dialect, this row replaces the one above it with the same id |
+| addition | Silk does not have it |
+| extra `spatial` | It needs `pip install "sparqlsilk[spatial]"`. WKT has the longitude first, unless it names another system |
+
+A transform that *rejects* an entity's values gives that entity no value, and the run counts this in a warning."""
+MARKS: dict[str, list[str]] = {"Silk 2": [], "Silk 3": ["Silk 3"], "sparqlsilk": ["addition"]}
+TITLES = {"fuzz": "From rapidfuzz", "edit": "Edit distance", "geo": "Points", "spatial": "Geometries"}
 
 
 def code(text: str) -> str:
@@ -32,17 +43,21 @@ def example(found: Example) -> str:
 
 def row(definition: type[Operator]) -> str:
     params = [
-        code(name if declared.default is MISSING else f"{name}={shown(declared.default)}")
+        code(name if declared.default is MISSING else f"{name}={shown(declared.default)}".replace("=null", ""))
         for name, declared in definition.parameters().items()
     ]
-    cells = [code(definition.id), inspect.getdoc(definition), ", ".join(params)]
+    names = [code(name) for name in (definition.id, *vars(definition).get("aliases", ()))]
+    marks = [f"dialect {' and '.join(definition.dialects)}"] if definition.dialects else MARKS[definition.origin]
+    marks = [*marks, f"extra `{definition.extra}`"] if definition.extra else marks
+    label = ", ".join(names) + (f"<br>({', '.join(marks)})" if marks else "")
+    cells = [label, " ".join((inspect.getdoc(definition) or "").split()), ", ".join(params)]
     cells.append("<br>".join(map(example, definition.examples)))
-    first = definition.examples[0]
-    built = create(definition, definition.id, first.params)
-    if isinstance(built, Measure):
-        cells.append(built.index_name or "none")
-    elif isinstance(built, Transform):
-        cells.append("yes" if built.sparql(len(first.inputs)) else "no")
+    if issubclass(definition, Measure):
+        cells.append(definition.index_name or "none")
+    elif issubclass(definition, Transform):
+        dialect = (*definition.dialects, "2.7")[0]
+        forms = (create(Transform, definition.id, e.params, dialect).sparql(len(e.inputs)) for e in definition.examples)
+        cells.append("yes" if any(forms) else "no")
     return f"| {' | '.join(cells)} |"
 
 
@@ -53,11 +68,17 @@ def page() -> str:
         ("Aggregators", Aggregator, []),
         ("Transforms", Transform, ["[SPARQL form](stores.md#what-runs-in-the-store)"]),
     ]:
+        sections.append(f"## {title}")
+        by_module: dict[str, list[type[Operator]]] = {}
+        for name, definition in sorted(registered(family).items(), key=lambda entry: entry[0].lower()):
+            variants = dict.fromkeys(registered(family, dialect)[name] for dialect in ("2.7", "2.3", "3"))
+            by_module.setdefault(definition.__module__, []).extend(variants)
         columns = ["Id", "Result", "Parameters", "Examples", *more]
-        rows = [row(definition) for _, definition in sorted(registered(family).items())]
-        sections.append(
-            "\n".join([f"## {title}", "", f"| {' | '.join(columns)} |", "|---" * len(columns) + "|", *rows])
-        )
+        for module, definitions in sorted(by_module.items()):
+            sections.append(f"### {TITLES.get(module.rpartition('.')[2], module.rpartition('.')[2].capitalize())}")
+            sections.append(
+                "\n".join([f"| {' | '.join(columns)} |", "|---" * len(columns) + "|", *map(row, definitions)])
+            )
     return "\n\n".join(sections)
 
 

@@ -11,16 +11,20 @@ if TYPE_CHECKING:
     from sparqlsilk.identity.hashing import HashReport, hash_bnodes
     from sparqlsilk.identity.keys import KeysResult, keys
     from sparqlsilk.identity.reconciling import ReconcileReport, reconcile
+    from sparqlsilk.linker.explanation import Explanation, explain
     from sparqlsilk.linker.load import load
     from sparqlsilk.linker.pipeline import link, plan
     from sparqlsilk.linker.report import Report
     from sparqlsilk.linker.result import LinkResult
     from sparqlsilk.links.linkset import Link, LinkSet, read_links
     from sparqlsilk.spec.builder import SpecBuilder
+    from sparqlsilk.spec.checking import check
     from sparqlsilk.spec.model import Spec
     from sparqlsilk.spec.reader import read_spec
+    from sparqlsilk.spec.upgrading import Upgrade, upgrade
 
 __all__ = [
+    "Explanation",
     "FuseReport",
     "HashReport",
     "InputError",
@@ -35,7 +39,10 @@ __all__ = [
     "Spec",
     "SpecBuilder",
     "StoreError",
+    "Upgrade",
     "__version__",
+    "check",
+    "explain",
     "fuse",
     "hash_bnodes",
     "keys",
@@ -45,10 +52,12 @@ __all__ = [
     "read_links",
     "read_spec",
     "reconcile",
+    "upgrade",
 ]
 
 # Imported on first use, so that `sparqlsilk --help` loads no heavy library.
 _MODULES = {
+    "Explanation": "linker.explanation",
     "FuseReport": "identity.fusing",
     "HashReport": "identity.hashing",
     "KeysResult": "identity.keys",
@@ -59,6 +68,9 @@ _MODULES = {
     "Report": "linker.report",
     "Spec": "spec.model",
     "SpecBuilder": "spec.builder",
+    "Upgrade": "spec.upgrading",
+    "check": "spec.checking",
+    "explain": "linker.explanation",
     "fuse": "identity.fusing",
     "hash_bnodes": "identity.hashing",
     "keys": "identity.keys",
@@ -68,6 +80,7 @@ _MODULES = {
     "read_links": "links.linkset",
     "read_spec": "spec.reader",
     "reconcile": "identity.reconciling",
+    "upgrade": "spec.upgrading",
 }
 
 if not TYPE_CHECKING:

@@ -38,12 +38,17 @@ class OutputError(SparqlSilkError):
     """An output file could not be written."""
 
 
+def near(name: str, known: Iterable[str]) -> str | None:
+    by_lower_case = {candidate.lower(): candidate for candidate in known}
+    found = get_close_matches(name.lower(), by_lower_case, n=1)
+    return by_lower_case[found[0]] if found else None
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that a name is unknown, with the nearest known one.
 
     >>> unknown("metric", "jarro", ["jaro", "num"])
     'unknown metric "jarro"; did you mean "jaro"?'
     """
-    by_lower_case = {candidate.lower(): candidate for candidate in known}
-    near = get_close_matches(name.lower(), by_lower_case, n=1)
-    return f'unknown {kind} "{name}"' + (f'; did you mean "{by_lower_case[near[0]]}"?' if near else "")
+    suggestion = near(name, known)
+    return f'unknown {kind} "{name}"' + (f'; did you mean "{suggestion}"?' if suggestion else "")

@@ -4,12 +4,15 @@ import json
 import math
 import random
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from sparqlsilk import SpecBuilder
+from sparqlsilk.operators import Aggregator, Measure, create
 from sparqlsilk.spec import meaning
-from sparqlsilk.spec.model import comparisons, paths
+from sparqlsilk.spec.curves import Curve
+from sparqlsilk.spec.meaning import Tagged
+from sparqlsilk.spec.model import Compare, comparisons, paths
 from tests.support import EX
 
 WORDS = ["", "a", "ab", "ba", "bern", "Bern", "berne", "Zürich", "ZÜRICH", "zurich", "Straße", "STRASSE", "İzmir"]
@@ -49,6 +52,8 @@ TEXT_MEASURES = {
     "qGrams": [0, 0.25, 0.5, 0.8, 1],
     "jaccard": [0, 0.5, 2 / 3],
     "dice": [0, 1 / 3, 0.5],
+    "tokenwiseDistance": [0, 0.3],
+    "damerauLevenshteinDistance": [1],
 }
 OTHER_MEASURES = {
     "num": ("number", [0, 0.2, 1, 2, 50]),
@@ -65,7 +70,14 @@ TRANSFORMS += [
     ("stripPrefix", {"prefix": "b"}),
     ("stripPostfix", {"postfix": "e"}),
 ]
-PYTHON_TRANSFORMS = [("tokenize", {}), ("removeEmptyValues", {}), ("stem", {})]
+PYTHON_TRANSFORMS = [
+    ("tokenize", {}),
+    ("removeEmptyValues", {}),
+    ("stem", {}),
+    ("count", {}),
+    ("concatMultiValues", {}),
+]
+PYTHON_TRANSFORMS += [("substring", {"endIndex": 2}), ("defaultValue", {"value": "a"})]
 PYTHON_TRANSFORMS += [("replace", {"search": "ß", "replace": "ss"})]
 
 
@@ -75,21 +87,29 @@ class Case:
 
     seed: int
     exact: bool = False
+    dialect: str = "2.7"
 
     def __post_init__(self):
         self.random = random.Random(self.seed)
-        self.build = SpecBuilder({"ex": EX})
-        self.source, self.target = self._entities("a"), self._entities("b")
+        self.build = SpecBuilder({"ex": EX}, dialect="2.7" if self.dialect == "2.3" else self.dialect)
+        self.source = self._entities("a")
+        self.target = self._entities("b")
 
     def _entities(self, side):
         pick = self.random
         sparse = {name: pick.choice([0, 0, 0.2, 0.6]) for name in POOLS}
         names = [f"{side}{n}{pick.choice(['', '', '', 'é', ',x'])}" for n in range(pick.randint(1, 24))]
+        if side == "b":
+            # Entities that are on both sides, so that there are self links and mirrored ones.
+            names += pick.sample([name.removeprefix(EX) for name in self.source], len(self.source) // 2)
         if pick.random() < 0.2:
             names += [f"{side}😀", f"{side}Ａ"]
         return {
             EX + name: {
-                key: [self._value(pool) for _ in range(pick.choice([1, 1, 1, 2, 3]))]
+                key: [
+                    Tagged(self._value(pool), pick.choice(["", "", "", "en", "en-gb", "de"]))
+                    for _ in range(pick.choice([1, 1, 1, 2, 3]))
+                ]
                 for key, pool in POOLS.items()
                 if pick.random() >= sparse[key]
             }
@@ -107,7 +127,7 @@ class Case:
         lines = [f"<{iri}> a :Thing ." for iri in entities]
         for iri, properties in entities.items():
             for name, values in properties.items():
-                tags = [self.random.choice(["", "", "", "@en", "@de", "^^xsd:string"]) for _ in values]
+                tags = [f"@{v.tag}" if v.tag else self.random.choice(["", "", "^^xsd:string"]) for v in values]
                 literals = [json.dumps(v, ensure_ascii=False) + tag for v, tag in zip(values, tags, strict=True)]
                 lines.append(f"<{iri}> :{name} {', '.join(literals)} .")
         return "\n".join(lines)
@@ -134,6 +154,7 @@ class Case:
             thresholds, first = [0] if self.exact else TEXT_MEASURES[metric], self._text()
             inputs = [first, first if pick.random() < 0.7 else self._text()]
         params = {"q": pick.randint(1, 3)} if metric == "qGrams" else {}
+        params["same_language"] = not self.exact and pick.random() < 0.15
         build = partial(self.build.compare, metric, *inputs, **options, **params)
         compare = build(threshold=pick.choice(thresholds))
         if self.exact or pick.random() < 0.6:
@@ -150,8 +171,27 @@ class Case:
         if depth >= (1 if self.exact else 3) + (pick.random() < 0.2) or pick.random() < (0.6 if depth else 0.25):
             return self._compare(**options)
         kinds = ["min", "min", "max"] + ([] if self.exact else ["average"] * 4 + ["quadraticMean", "geometricMean"])
+        if self.dialect == "3" and pick.random() < 0.25:
+            kind, params = pick.choice(
+                [
+                    ("negate", {}),
+                    ("scale", {"factor": 0.5}),
+                    ("handleMissingValues", {"defaultValue": pick.choice([-1, 0, 0.5, 1])}),
+                ]
+            )
+            return self.build.aggregate(kind, self.rule(depth + 1), **options, **params)
+        kinds += ["firstNonEmpty"] * (self.dialect == "3")
         children = [self.rule(depth + 1) for _ in range(pick.choice([1, 2, 2, 2, 3, 3 if self.exact else 4]))]
         return self.build.aggregate(pick.choice(kinds), *children, **options)
+
+    def _of_similarities(self, rule):
+        if isinstance(rule, Compare):
+            curve = self.random.choice([Curve.LINEAR] * 4 + [Curve.STEP, Curve.LOGISTIC])
+            measure = create(Measure, rule.measure.id, rule.measure.arguments(), "2.3")
+            reach = 1 if measure.normalised else 4 * rule.threshold
+            return replace(rule, measure=measure, threshold=reach, curve=curve, own_cutoff=rule.threshold)
+        aggregator = create(Aggregator, rule.aggregator.id, {}, "2.3")
+        return replace(rule, aggregator=aggregator, children=tuple(map(self._of_similarities, rule.children)))
 
     def spec(self, source="source.ttl", target="target.ttl"):
         pick, build = self.random, SpecBuilder({"ex": EX})
@@ -159,8 +199,10 @@ class Case:
             "random",
             source=build.entities(source, "?a a ex:Thing"),
             target=build.entities(target, pick.choice(["?a a ex:Thing", ""])),
-            rule=self.rule(),
-            min_confidence=pick.choice([0, 0, 0, 0.25, 0.5, 1]),
+            rule=self._of_similarities(self.rule()) if self.dialect == "2.3" else self.rule(),
+            min_confidence=pick.choice([0.1, 0.5, 0.75, 0.9, 1] if self.dialect == "2.3" else [0, 0, 0, 0.25, 0.5, 1]),
+            one_to_one=pick.random() < 0.1,
+            dedupe=pick.random() < 0.15,
             limit=pick.choice([None, None, None, None, 1, 1, 2]),
             unambiguous=pick.random() < 0.08,
         ).spec()
@@ -169,24 +211,39 @@ class Case:
         """{(source, target): confidence}"""
         rule, link_filter = spec.interlinks[0].rule, spec.interlinks[0].filter
         sources, targets = ([(e[0], by_path(rule, e)) for e in side.items()] for side in (self.source, self.target))
-        ranked = defaultdict(list)
+        found = {}
         for source, a in sources:
             for target, b in targets:
                 score = meaning.score(rule, partial(meaning.distance, source=a, target=b))
                 if score is not None and score >= 0 and score >= link_filter.threshold:
-                    ranked[source].append((-score, target))
+                    found[source, target] = score
+        ranked, taken = defaultdict(list), set()
+        for (source, target), score in sorted(found.items(), key=lambda link: (-link[1], link[0])):
+            if not link_filter.dedupe or (source != target and (target, source) not in taken):
+                ranked[source].append((-score, target))
+                taken.add((source, target))
         if link_filter.unambiguous:
             kept = {source: links for source, links in ranked.items() if len(links) == 1}
         else:
-            kept = {source: sorted(links)[: link_filter.limit] for source, links in ranked.items()}
-        return {(source, target): -score for source, links in kept.items() for score, target in links}
+            kept = {
+                source: sorted(links)[: None if link_filter.one_to_one else link_filter.limit]
+                for source, links in ranked.items()
+            }
+        links, taken = {}, set()
+        for score, source, target in sorted((s, source, t) for source, pairs in kept.items() for s, t in pairs):
+            ends = {source, target} if link_filter.dedupe else {("source", source), ("target", target)}
+            if not (link_filter.one_to_one and ends & taken):
+                links[source, target] = -score
+                taken |= ends
+        return links
 
 
 def by_path(rule, entity):
     iri, properties = entity
     inputs = [node for compare in comparisons(rule) for node in (compare.source, compare.target)]
-    return {
-        path: sorted(set(properties.get(path.steps[0].property.removeprefix(EX), []))) if path.steps else [iri]
-        for node in inputs
-        for path in paths(node)
-    }
+
+    def values(path):
+        found = {(str(value), value.tag) for value in properties.get(path.steps[0].property.removeprefix(EX), [])}
+        return [Tagged(*value) for value in sorted(found)]
+
+    return {path: values(path) if path.steps else [Tagged(iri, "")] for node in inputs for path in paths(node)}

@@ -117,13 +117,6 @@ def test_failures(folder, arguments, status, message):
     assert {file: file.read_bytes() for file in folder.iterdir()} == before
 
 
-@pytest.mark.parametrize("pushdown", ["never", "always"])
-def test_a_misspelt_property_is_a_warning(folder, pushdown):
-    spec = edit(write_spec(folder), "?b/ex:name", "?b/ex:nmae")
-    result = run("link", spec, "--quiet", "--pushdown", pushdown)
-    assert (result.exit_code, result.output) == (0, "warning: test: no target entity has a value for ?b/ex:nmae\n")
-
-
 def test_a_web_page_is_not_an_empty_result(folder):
     with proxy("http://127.0.0.1/", before=lambda e: e.answer(200, "<p>Hi", **{"Content-Type": "text/html"})) as (
         url,

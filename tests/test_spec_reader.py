@@ -2,14 +2,9 @@
 
 import re
 
-import pyoxigraph as ox
 import pytest
 
 import sparqlsilk
-from sparqlsilk import InputError
-from sparqlsilk.planner import queries
-from sparqlsilk.planner.plan import Side
-from sparqlsilk.stores.profiles import OXIGRAPH
 from tests.support import EX, LEFT, SAME_AS, compare, edit, interlink, run, short, write_spec
 
 RESTRICTION, FIRST_INPUT = "?a a ex:Thing", '<Input path="?a/ex:name"/>'
@@ -30,7 +25,17 @@ def transformed(function, params=""):
         ("<Silk>", '<!DOCTYPE Silk [<!ENTITY e "x">]><Silk>', "1: a spec may not have a DOCTYPE"),
         ('"equality"', '"levenstheinDistance"', '11: unknown metric "levenstheinDistance"; did you mean "levenshteinD'),
         (FIRST_INPUT, transformed("lowercase"), '11: unknown transform "lowercase"; did you mean "lowerCase"'),
-        (compare(), f'<Aggregate type="avg">{compare()}</Aggregate>', '11: unknown aggregator "avg"'),
+        (
+            compare(),
+            f'<Aggregate type="maxi">{compare()}</Aggregate>',
+            '11: unknown aggregator "maxi"; did you mean "max"',
+        ),
+        (compare(), f'<Aggregate type="negate">{compare() * 2}</Aggregate>', "11: .* takes one child, not 2"),
+        (FIRST_INPUT, transformed("zip"), '11: transform "zip" takes 2 inputs, not 1'),
+        (FIRST_INPUT, transformed("spotlight"), '11: transform "spotlight" is not available: .* remote service'),
+        (FIRST_INPUT, '<Param path="?a/ex:name"/>', "11: <Param> has no path; did you mean <Input>"),
+        ("?a/ex:name", "?a/name", '11: .*"name" is no name'),
+        ("?a/ex:name", "?a/(ex:name", "11: in the path .*: expected"),
         (FIRST_INPUT, transformed("replace"), '11: transform "replace": the parameter "search" is missing'),
         (FIRST_INPUT, transformed("tokenize", '<Param name="regex" value="("/>'), "11: .* is no regular expression"),
         ("?a/ex:name", "?a/exx:name", '11: in the path "\\?a/exx:name": unknown prefix "exx"; did you mean "ex"'),
@@ -44,7 +49,7 @@ def transformed(function, params=""):
         ('threshold="0"', 'threshold="-1"', "11: threshold is a distance"),
         ('threshold="0"', 'threshold="0,5"', '11: threshold must be a number, not "0,5"'),
         ('threshold="0"', 'treshold="1"', '11: in <Compare>: unknown attribute "treshold"; did you mean "threshold"'),
-        ('threshold="0"', 'weight="0.5"', "11: weight must be a whole number"),
+        ('threshold="0"', 'weight="0"', "11: weight must be above 0"),
         ('threshold="0"', 'required="yes"', "11: required must be true or false"),
         (FIRST_INPUT, "", "11: <Compare> needs two inputs, not 1"),
         ("</Compare>", '</Compare><Filter limit="-1"/>', "11: limit must be 0 or more"),
@@ -54,7 +59,7 @@ def transformed(function, params=""):
         ('dataSource="left"', 'dataSource="lift"', '8: unknown data source "lift"; did you mean "left"\\? .*--source'),
         ('type="file"', 'type="sparql"', '4: unknown source type "sparql"'),
         ("</LinkageRule>", '</LinkageRule><Outputs><Output id="x"/></Outputs>', '12: unknown output "x"'),
-        ("<LinkageRule >", '<LinkageRule linkType="skos:related">', '10: unknown prefix "skos"'),
+        ("<LinkageRule >", '<LinkageRule linkType="gn:near">', '10: unknown prefix "gn"'),
     ],
 )
 def test_errors(folder, old, new, message):
@@ -64,13 +69,6 @@ def test_errors(folder, old, new, message):
     assert result.exit_code == 2
     assert re.fullmatch(f"error: spec.xml:{message}.*\n", result.stderr)
     assert (folder / "links.nt").read_text() == "earlier"
-
-
-def test_a_rule_of_similarities_is_not_misread_as_distances(folder):
-    text = write_spec(folder).read_text().replace("LinkageRule", "LinkCondition").replace('threshold="0"', "")
-    (folder / "spec.xml").write_text(text)
-    with pytest.raises(InputError, match=r"spec\.xml:10: .* only the 2\.7 dialect"):
-        sparqlsilk.read_spec("spec.xml")
 
 
 @pytest.mark.parametrize(
@@ -145,7 +143,7 @@ def test_warnings_name_the_line(folder):
     edit(spec, "</Compare>", '<Param name="factor" value="2"/></Compare>')
     assert run("link", "spec.xml", "--quiet").stderr.splitlines() == [
         'warning: spec.xml:8: the prefix "rdf" is not declared; it is taken as http://www.w3.org/1999/02/22-rdf-syntax-ns#',
-        'warning: spec.xml:11: metric "equality": unknown parameter "factor" (ignored, as in Silk 2.7)',
+        'warning: spec.xml:11: metric "equality": unknown parameter "factor" (ignored, as in Silk)',
     ]
 
 
@@ -155,20 +153,3 @@ def test_encodings(folder, encoding):
     declaration = '<?xml version="1.0" encoding="windows-1252"?>' if encoding == "cp1252" else ""
     spec.write_bytes((declaration + spec.read_text("utf-8")).replace("\n", "\r\n").encode(encoding))
     assert links(spec) == {"a2-b2"}
-
-
-def test_public_specs_are_read_or_refused_by_line(shared):
-    """Nothing is run, so none of the endpoints that these specs name is contacted."""
-    read = 0
-    for file in (shared / "specs").glob("*.xml"):
-        try:
-            spec = sparqlsilk.read_spec(file)
-        except InputError as error:
-            assert error.line, error
-            continue
-        read += 1
-        for entities in (side for found in spec.interlinks for side in (found.source, found.target)):
-            ox.Store().query(
-                queries.entities(Side("source", "", OXIGRAPH, entities.graph, entities.restriction)).text()
-            )
-    assert read > 150

@@ -5,6 +5,8 @@ import gc
 
 import click
 
+from sparqlsilk.cli.check import check
+from sparqlsilk.cli.explain import explain
 from sparqlsilk.cli.fuse import fuse
 from sparqlsilk.cli.hash_bnodes import hash_bnodes
 from sparqlsilk.cli.keys import keys
@@ -12,11 +14,12 @@ from sparqlsilk.cli.link import link
 from sparqlsilk.cli.load import load
 from sparqlsilk.cli.plan import plan
 from sparqlsilk.cli.reconcile import reconcile
+from sparqlsilk.cli.upgrade import upgrade
 from sparqlsilk.version import __version__
 
 
 @click.group(
-    commands=[link, plan, load, hash_bnodes, keys, reconcile, fuse],
+    commands=[link, plan, check, explain, upgrade, load, hash_bnodes, keys, reconcile, fuse],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="sparqlsilk")

@@ -16,9 +16,18 @@ from sparqlsilk.errors import SparqlSilkError
 _INTERRUPTED = 130
 
 
+def printable(text: str) -> str:
+    """Control characters from a file or a server must not reach the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
 def say(message: str) -> None:
-    """Print to stderr. Control characters from a file or a server must not reach the terminal."""
-    click.echo("".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message), err=True)
+    click.echo(printable(message), err=True)
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(f"warning: {record.getMessage()}")
 
 
 def _fail(message: str, status: int) -> NoReturn:
@@ -30,7 +39,7 @@ def reports_failures(command: Callable[..., None]) -> Callable[..., None]:
     @click.option("--debug", is_flag=True, help="Show the traceback of an error.")
     @wraps(command)
     def guarded(debug: bool, **options: Any) -> None:
-        logging.basicConfig(format="warning: %(message)s")
+        logging.getLogger("sparqlsilk").handlers = [_Warnings()]
         if threading.current_thread() is threading.main_thread():
             # So that a scheduler's stop, like Ctrl-C, removes scratch graphs and drafts.
             signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -7,7 +7,7 @@ import click
 import sparqlsilk
 from sparqlsilk.cli.display import counted, progress_display
 from sparqlsilk.cli.failures import reports_failures, say
-from sparqlsilk.cli.options import store_options, with_password
+from sparqlsilk.cli.options import skip_option, store_options, with_password
 
 
 @click.command(short_help="Put links or any RDF file into a named graph.")
@@ -15,6 +15,7 @@ from sparqlsilk.cli.options import store_options, with_password
 @store_options
 @click.option("--graph", metavar="IRI", required=True, help="The named graph to add to.")
 @click.option("--replace", is_flag=True, help="Also remove everything else from the graph.")
+@skip_option
 @click.option("-q", "--quiet", is_flag=True, help="Print no progress and no summary.")
 @reports_failures
 def load(file: str, quiet: bool, **options: Any) -> None:

@@ -28,8 +28,27 @@ store_options = _together(
     ),
 )
 
-link_options = _together(
+dialect_option = click.option(
+    "--dialect", type=click.Choice(["2.3", "2.7", "3"]), help="Read the spec as this Silk did.  [default: detected]"
+)
+skip_option = click.option("--skip-bad-lines", is_flag=True, help="Leave out and count the broken lines of data files.")
+
+reading_options = _together(
     store_options,
+    click.option("--source", metavar="FILE|URL", help="Read the source from here, whatever the spec says."),
+    click.option("--target", metavar="FILE|URL", help="Read the target from here, whatever the spec says."),
+    click.option("--source-graph", metavar="IRI", help="Read the source from this graph."),
+    click.option("--target-graph", metavar="IRI", help="Read the target from this graph."),
+    skip_option,
+    click.option("--interlink", metavar="ID", help="Take only this Interlink."),
+    dialect_option,
+    click.option("--one-to-one", is_flag=True, help="Keep one link for each entity, the best first."),
+    click.option("--dedupe", is_flag=True, help="Drop links of an entity to itself, and one of two mirrored links."),
+    click.option("--same-language", is_flag=True, help="Compare only values whose language tags agree."),
+)
+
+link_options = _together(
+    reading_options,
     click.option("--graph", metavar="IRI", help="Add the links to this named graph."),
     click.option("--replace", is_flag=True, help="Also remove everything else from --graph."),
     click.option(
@@ -38,11 +57,12 @@ link_options = _together(
         metavar="FILE",
         help="Write the links to a .nt, .ttl, .rdf, .sssom.tsv, .csv or .tsv file, or with - to stdout.",
     ),
-    click.option("--source", metavar="FILE|URL", help="Read the source from here, whatever the spec says."),
-    click.option("--target", metavar="FILE|URL", help="Read the target from here, whatever the spec says."),
-    click.option("--source-graph", metavar="IRI", help="Read the source from this graph."),
-    click.option("--target-graph", metavar="IRI", help="Read the target from this graph."),
-    click.option("--interlink", metavar="ID", help="Run only this Interlink."),
+    click.option(
+        "--sample",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Try the spec on N entities a side. Its own outputs are not written.",
+    ),
     click.option(
         "--pushdown",
         type=click.Choice(["auto", "always", "never"]),

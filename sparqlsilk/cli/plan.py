@@ -18,7 +18,7 @@ def plan(spec: str, **options: Any) -> None:
 
     No data is read and nothing is written. Only --endpoint is contacted, to learn what kind of store it is.
     """
-    parsed = sparqlsilk.read_spec(spec)
+    parsed = sparqlsilk.read_spec(spec, options["dialect"])
     for warning in parsed.warnings:
         say(f"warning: {warning}")
     click.echo(sparqlsilk.plan(parsed, **link_arguments(options)))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sparqlsilk.operators.java import parse_double
-from sparqlsilk.operators.measures.dates import epoch_milliseconds
+from sparqlsilk.operators.xsd import epoch_milliseconds
 
 
 class Claim(NamedTuple):

@@ -12,7 +12,7 @@ from sparqlsilk.identity.conflicts import POLICIES, Claim, Policy
 from sparqlsilk.identity.graphs import OpenGraph, as_list, check_result, full_iris, open_graph, rewrite
 from sparqlsilk.linker.options import StoreArguments
 from sparqlsilk.links.files import check_not_read
-from sparqlsilk.operators.measures.dates import epoch_milliseconds
+from sparqlsilk.operators.xsd import epoch_milliseconds
 from sparqlsilk.spec.builder import Data
 from sparqlsilk.spec.prefixes import checked_iri
 from sparqlsilk.stores.templates import digest

@@ -19,7 +19,7 @@ from sparqlsilk.spec.builder import Data, data_source
 from sparqlsilk.spec.prefixes import Prefixes, checked_iri
 from sparqlsilk.stores.embedded import EmbeddedStore
 from sparqlsilk.stores.loading import fill
-from sparqlsilk.stores.rdf_files import RdfFile
+from sparqlsilk.stores.rdf_files import RdfFile, syntax_to_write
 from sparqlsilk.stores.staging import Scratch, publish, verify
 from sparqlsilk.stores.store import Store
 from sparqlsilk.stores.templates import Select, render
@@ -139,16 +139,16 @@ def open_graph(
         file = None if data is None or working else data_source(data)
         if not isinstance(file, RdfFile):
             raise InputError("give either a file, or --graph with --endpoint or --store")
-        written = None if output is None else RdfFile(Path(output))
+        written = None if output is None else Path(output)
         if file.syntax.supports_datasets and any(not isinstance(q.graph_name, ox.DefaultGraph) for q in file.quads()):
             raise InputError("has named graphs; `load` it into one graph, and give --graph", file.path)
-        if written and written.path.suffix.lower() not in (".nt", ".ttl", ".rdf"):
-            raise InputError("cannot be written in that format; use .nt, .ttl or .rdf", written.path)
-        pending = written and stack.enter_context(PendingFile(written.path))
+        if written and written.suffix.lower() not in (".nt", ".ttl", ".rdf"):
+            raise InputError("cannot be written in that format; use .nt, .ttl or .rdf", written)
+        pending = written and stack.enter_context(PendingFile(written))
         memory = EmbeddedStore()
         memory.load(file, None, _FILE_GRAPH)
         opened = OpenGraph(memory, _FILE_GRAPH, scratch)
         yield opened
         if written and pending:
-            pending.write([memory.dump(opened.result or opened.name, written.syntax)])
+            pending.write([memory.dump(opened.result or opened.name, syntax_to_write(written))])
             pending.commit()

@@ -134,6 +134,8 @@ def _paths(text: str, prefixes: Mapping[str, str] | None) -> tuple[PathInput, ..
     paths = tuple(parse_path(part, declared(prefixes)) for part in parts)
     if not paths or not all(path.moves for path in paths):
         raise InputError(f'the key "{text}" needs a property in each of its paths')
+    if any(path.repeats for path in paths):
+        raise InputError(f'the key "{text}" cannot repeat a step with *, + or ?')
     return _ordered(paths)
 
 

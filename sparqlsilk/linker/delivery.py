@@ -32,7 +32,7 @@ def union(frames: Iterable[pl.DataFrame]) -> LinkSet:
 
 def _in_bands(bands: Iterable[Band]) -> pl.Expr:
     confidence = pl.col("confidence")
-    return pl.any_horizontal(False, *(confidence.is_between(b.minimum, b.maximum, closed="left") for b in bands))
+    return pl.any_horizontal(False, *(confidence.is_between(b.minimum, b.maximum, closed=b.closed) for b in bands))
 
 
 def links_in_no_band(outcome: Outcome) -> int:
@@ -66,10 +66,12 @@ class Delivery:
         reports, stages = [], {}
         for destination in self._destinations:
             if isinstance(destination, FileDestination):
+                file_format = FORMATS[destination.format]
                 links = union(
-                    outcome.frame.filter(_in_bands(bands)) for outcome, bands in _bound_for(destination, outcomes)
+                    (outcome.triples if file_format.has_inverses else outcome.frame).filter(_in_bands(bands))
+                    for outcome, bands in _bound_for(destination, outcomes)
                 )
-                self._files[destination].write(FORMATS[destination.format].write(links.frame))
+                self._files[destination].write(file_format.write(links.frame))
                 count = len(links)
             else:
                 stage, count = stages[destination] = self._stage(destination, outcomes)
@@ -87,7 +89,7 @@ class Delivery:
         store, staged, frames = destination.store, [], []
         for outcome, bands in _bound_for(destination, outcomes):
             if not isinstance(outcome.found, StagedLinks) or outcome.found.store is not store:
-                frames.append(outcome.frame.filter(_in_bands(bands)))
+                frames.append(outcome.triples.filter(_in_bands(bands)))
             elif any(outcome.found.confidence in band for band in bands):
                 staged.append(outcome.found)
         if len(staged) == 1 and not frames:
@@ -114,7 +116,8 @@ def _check_graph(destination: GraphDestination, tasks: Sequence[Task]) -> None:
         if any(place.graph == destination.graph for place in read):
             raise InputError(f"--replace would delete the data in <{destination.graph}>, which this run reads")
         if any(place.graph is None and place.store is store for place in read):
-            link_types = sorted({task.plan.interlink.link_type for task in tasks})
+            interlinks = [task.plan.interlink for task in tasks]
+            link_types = sorted({name for i in interlinks for name in (i.link_type, i.inverse_link_type) if name})
             # Where a store's default graph is the union of all, this run reads that data too.
             if store.count(Select.of("triples.rq", graph=destination.graph, other_than=link_types)):
                 raise InputError(

@@ -1,26 +1,30 @@
 """Runs one interlink's plan, in the store where it can and in Python otherwise."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from sparqlsilk.errors import RefusedError
+from sparqlsilk.linker import diagnosis
+from sparqlsilk.linker.diagnosis import Diagnosis
 from sparqlsilk.linker.job import Task
 from sparqlsilk.linker.key_join import KeyJoiner, StagedLinks
-from sparqlsilk.linker.reading import Reader
-from sparqlsilk.linker.report import InterlinkReport, SideReport, Stages
+from sparqlsilk.linker.reading import Reader, SideData
+from sparqlsilk.linker.report import InterlinkReport, NoLinks, SideReport, Stages
 from sparqlsilk.matching.engine import Engine, Settings
 from sparqlsilk.matching.fitting import fitted
 from sparqlsilk.matching.routes import Lookup
-from sparqlsilk.matching.selection import Scored, select
+from sparqlsilk.matching.selection import Scored, Selection
 from sparqlsilk.planner import queries
 from sparqlsilk.planner.describe import describe_bound
-from sparqlsilk.planner.plan import KeyJoin, Role
-from sparqlsilk.spec.model import Input
+from sparqlsilk.planner.plan import KeyJoin, Plan
 from sparqlsilk.stores.staging import Scratch
+
+# After a join in the store has found nothing, so many entities a side are read to say why.
+_DIAGNOSED_ENTITIES = 1_000
 
 
 @dataclass(frozen=True)
@@ -28,8 +32,7 @@ class Outcome:
     task: Task
     report: InterlinkReport
     found: pl.DataFrame | StagedLinks
-    # Inputs for which no entity has a value, which is usually a misspelt property.
-    empty_inputs: tuple[tuple[Role, Input], ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def is_fetched(self) -> bool:
@@ -42,6 +45,22 @@ class Outcome:
         if isinstance(links, StagedLinks):
             links = links.pairs().with_columns(confidence=pl.lit(links.confidence))
         return links.with_columns(predicate=pl.lit(self.task.plan.interlink.link_type))
+
+    @property
+    def triples(self) -> pl.DataFrame:
+        """The links, and their inverses if the rule names a type for them."""
+        inverse = self.task.plan.interlink.inverse_link_type
+        if inverse is None:
+            return self.frame
+        return pl.concat(
+            [self.frame, self.frame.with_columns(source="target", target="source", predicate=pl.lit(inverse))]
+        )
+
+
+def engine_for(plan: Plan, source: SideData, target: SideData, workers: int) -> Engine:
+    rule = fitted(plan.interlink.rule, source.columns, target.columns)
+    selection = Selection(plan.interlink.filter, source.iris, target.iris)
+    return Engine(rule, selection, source.columns, target.columns, Settings(plan.blocking, workers))
 
 
 @dataclass(frozen=True)
@@ -65,17 +84,22 @@ class Runner:
         with self.stages("read"):
             source, target = Reader(task, self.pool).read()
         with self.stages("transform"):
-            settings = Settings(plan.blocking, self.workers)
-            rule = fitted(interlink.rule, source.columns, target.columns)
-            engine = Engine(rule, interlink.filter, source.columns, target.columns, settings)
+            engine = engine_for(plan, source, target, self.workers)
         with self.stages("match") as on_progress:
             matches = engine.match(on_progress)
         links = _named(matches.links, source.iris, target.iris)
+        method += (f"a sample of up to {plan.sample:,} entities a side",) if plan.sample else ()
         blocked = [key for side in (source, target) if (key := side.blocked_on)]
         method += tuple(f"the store left out {key.role}s with no partner block for {key.compare}" for key in blocked)
         method += tuple(
             f"{count:,} pairs from {_route(lookups)}" for lookups, count in matches.candidates.most_common()
         )
+
+        found = Diagnosis(task, engine, source, target)
+        empty, unread = found.empty_inputs(), found.unread()
+        no_links = None if len(links) else diagnosis.no_entities(task, (source.total, target.total))
+        if not (len(links) or no_links):
+            no_links = diagnosis.all_filtered(interlink.filter) if matches.accepted else found.nothing_scores(empty)
         report = InterlinkReport(
             interlink.id,
             SideReport(task.source.label, source.total, len(source.iris)),
@@ -84,26 +108,29 @@ class Runner:
             pairs_scored=matches.candidates.total(),
             links=len(links),
             method=method,
+            unread_values=sum(count for count, _ in unread),
+            no_links=no_links,
         )
-        empty = [
-            (side.role, read.input)
-            for side, data in zip(plan.sides, (source, target), strict=True)
-            for read in side.reads
-            if len(data.iris) == data.total > 0 and data.columns.values(read.input).is_empty()
-        ]
-        return Outcome(task, report, links, tuple(empty))
+        return Outcome(task, report, links, (*_unsaid(empty, no_links), *found.rejections(), *(w for _, w in unread)))
 
     def _join(self, task: Task, join: KeyJoin) -> Outcome:
         plan = task.plan
         with self.stages("join"):
             sources, targets = self.pool.map(task.source.store.count, map(queries.entities, plan.sides))
             joiner = KeyJoiner(task, join, self.scratch, self.pool)
-            links = joiner.stage() if plan.links_stay else joiner.pairs()
+            links = joiner.stage() if plan.links_are_staged else joiner.pairs()
             if isinstance(links, pl.DataFrame):
                 iris = [links[role].unique().sort() for role in ("source", "target")]
                 numbers = [links[found.name].rank("dense").cast(pl.Int64).to_numpy() - 1 for found in iris]
                 scored = Scored(numbers[0], numbers[1], np.full(len(links), join.confidence))
-                links = _named(select(scored, plan.interlink.filter), *iris)
+                links = _named(Selection(plan.interlink.filter, *iris).select(scored), *iris)
+        count = links.count if isinstance(links, StagedLinks) else len(links)
+        totals = {"source": sources, "target": targets}
+        lacking = [(side, key.expression) for (side, key), n in joiner.lacking.items() if n == totals[side.role] > 0]
+        empty = [diagnosis.no_value(task, s, e.input, e.paths[0] if len(e.paths) == 1 else None) for s, e in lacking]
+        no_links = None if count else diagnosis.no_entities(task, (sources, targets))
+        if not (count or no_links):
+            no_links = diagnosis.all_filtered(plan.interlink.filter) if joiner.has_pairs else self._sampled(task, empty)
         computed = f", with {joiner.values_computed:,} keys from Python" if joiner.values_computed else ""
         report = InterlinkReport(
             plan.interlink.id,
@@ -111,12 +138,20 @@ class Runner:
             SideReport(task.target.label, targets, 0),
             pairs_possible=sources * targets,
             pairs_scored=0,
-            links=links.count if isinstance(links, StagedLinks) else len(links),
+            links=count,
             method=(f"an exact-key join in the store{computed}",),
+            no_links=no_links,
         )
-        totals = {"source": sources, "target": targets}
-        empty = [(s.role, key.expression.input) for (s, key), n in joiner.lacking.items() if n == totals[s.role] > 0]
-        return Outcome(task, report, links, tuple(empty))
+        return Outcome(task, report, links, _unsaid(empty, no_links))
+
+    def _sampled(self, task: Task, empty_inputs: list[str]) -> NoLinks:
+        task = replace(task, plan=replace(task.plan, sample=_DIAGNOSED_ENTITIES))
+        sides = Reader(task, self.pool).read()
+        return Diagnosis(task, engine_for(task.plan, *sides, self.workers), *sides).nothing_scores(empty_inputs)
+
+
+def _unsaid(empty_inputs: list[str], no_links: NoLinks | None) -> tuple[str, ...]:
+    return () if no_links and no_links.stage == "values" else tuple(empty_inputs)
 
 
 def _named(links: Scored, sources: pl.Series, targets: pl.Series) -> pl.DataFrame:

@@ -1,15 +1,38 @@
 """A spec bound to its stores: a plan for each interlink, with where it reads and writes."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
+from os import PathLike
 from pathlib import Path
 
 from sparqlsilk.errors import InputError, unknown
 from sparqlsilk.linker.options import Options
 from sparqlsilk.linker.workspace import Place, Workspace
 from sparqlsilk.links import formats
+from sparqlsilk.operators import Transform
+from sparqlsilk.operators.transforms.constants import AboutFile
 from sparqlsilk.planner import optimise
 from sparqlsilk.planner.plan import Plan, Role, Side
-from sparqlsilk.spec.model import Band, Endpoint, Entities, FileTarget, Interlink, Output, Spec, Unusable
+from sparqlsilk.spec.model import (
+    Band,
+    Compare,
+    Endpoint,
+    Entities,
+    FileTarget,
+    Interlink,
+    Output,
+    Spec,
+    Unusable,
+    comparisons,
+    paths,
+    with_comparisons,
+    with_transforms,
+)
+from sparqlsilk.spec.reader import read_spec
+from sparqlsilk.spec.restriction import Restriction
+from sparqlsilk.stores.csv_files import CsvFile
 from sparqlsilk.stores.profiles import UNKNOWN
 from sparqlsilk.stores.store import Store
 
@@ -45,8 +68,33 @@ class Task:
     target: Place
     outputs: tuple[tuple[Destination, Band], ...]
 
+    def place(self, side: Side) -> Place:
+        return self.source if side.role == "source" else self.target
+
     def store(self, side: Side) -> Store:
-        return (self.source if side.role == "source" else self.target).store
+        return self.place(side).store
+
+
+SpecOrFile = Spec | str | PathLike[str]
+
+
+def given_spec(spec: SpecOrFile, options: Options) -> Spec:
+    if not isinstance(spec, Spec):
+        return read_spec(spec, options.dialect)
+    if options.dialect not in (None, spec.dialect):
+        raise InputError(f"the spec was already read in the {spec.dialect} dialect; give `read_spec` the dialect")
+    return spec
+
+
+@contextmanager
+def errors_in(spec: Spec) -> Iterator[None]:
+    """An operator that fails on the data knows its line, but not its file."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is None and error.line:
+            raise InputError(error.cause, spec.file, error.line) from error
+        raise
 
 
 def open_workspace(spec: Spec, options: Options) -> Workspace:
@@ -56,15 +104,15 @@ def open_workspace(spec: Spec, options: Options) -> Workspace:
 
 def plan_tasks(spec: Spec, options: Options, workspace: Workspace, *, ask_sources: bool) -> list[Task]:
     """Without `ask_sources`, no store but the working one is asked what kind it is."""
-    interlinks = [found for found in spec.interlinks if options.interlink in (None, found.id)]
+    interlinks = [_with_options(found, options) for found in spec.interlinks if options.interlink in (None, found.id)]
     if not interlinks:
         raise InputError(unknown("interlink", options.interlink or "", [i.id for i in spec.interlinks]), spec.file)
     # All that can be wrong with the input comes out before the first request.
     bound = [
         (
             interlink,
-            workspace.place(interlink.source, "source"),
-            workspace.place(interlink.target, "target"),
+            workspace.place(interlink.source, "source", _properties(interlink, "source")),
+            workspace.place(interlink.target, "target", _properties(interlink, "target")),
             _outputs(interlink, options, workspace),
         )
         for interlink in interlinks
@@ -76,7 +124,10 @@ def plan_tasks(spec: Spec, options: Options, workspace: Workspace, *, ask_source
     def side(role: Role, entities: Entities, place: Place) -> Side:
         known = ask_sources or place.store.is_local or place.store is workspace.working
         profile = place.store.profile if known else replace(UNKNOWN, name="not contacted, so planned cautiously")
-        return Side(role, place.label, profile, place.graph, entities.restriction, in_memory=place.file is not None)
+        # A table's rows have no class, so Silk 3 passes over the restriction that its Workbench writes.
+        has_no_classes = isinstance(place.file, CsvFile) and entities.restriction.classes
+        restriction = Restriction() if has_no_classes else entities.restriction
+        return Side(role, place.label, profile, place.graph, restriction, in_memory=place.file is not None)
 
     tasks = []
     for interlink, source, target, outputs in bound:
@@ -87,9 +138,40 @@ def plan_tasks(spec: Spec, options: Options, workspace: Workspace, *, ask_source
         links_stay = source.store is target.store and any(
             isinstance(found, GraphDestination) and found.store is source.store for found, _ in outputs
         )
-        plan = Plan(interlink, *sides, options.pushdown, options.blocking, one_store, links_stay)
+        interlink = replace(interlink, rule=with_comparisons(interlink.rule, partial(_with_files, source, target)))
+        plan = Plan(interlink, *sides, options.pushdown, options.blocking, one_store, links_stay, options.sample)
         tasks.append(Task(optimise(plan), source, target, outputs))
     return tasks
+
+
+def _with_options(interlink: Interlink, options: Options) -> Interlink:
+    given, rule = interlink.filter, interlink.rule
+    link_filter = replace(
+        given, one_to_one=given.one_to_one or options.one_to_one, dedupe=given.dedupe or options.dedupe
+    )
+    if options.same_language:
+        rule = with_comparisons(rule, lambda compare: replace(compare, same_language=True))
+    return replace(interlink, rule=rule, filter=link_filter)
+
+
+def _properties(interlink: Interlink, role: Role) -> list[str]:
+    inputs = (getattr(compare, role) for compare in comparisons(interlink.rule))
+    restriction = getattr(interlink, role).restriction
+    restricted = [] if restriction.classes else restriction.properties
+    return list(dict.fromkeys([*(p for node in inputs for path in paths(node) for p in path.properties), *restricted]))
+
+
+def _with_files(source: Place, target: Place, compare: Compare) -> Compare:
+    def told(place: Place, transform: Transform) -> Transform:
+        if isinstance(transform, AboutFile) and place.file:
+            return replace(transform, _input_file=place.file.path)
+        return transform
+
+    inputs = (
+        with_transforms(compare.source, partial(told, source)),
+        with_transforms(compare.target, partial(told, target)),
+    )
+    return replace(compare, source=inputs[0], target=inputs[1])
 
 
 def _outputs(interlink: Interlink, options: Options, workspace: Workspace) -> tuple[tuple[Destination, Band], ...]:
@@ -99,7 +181,8 @@ def _outputs(interlink: Interlink, options: Options, workspace: Workspace) -> tu
         given.append(FileDestination(path, formats.for_path(path), make_folders=False))
     if options.graph is not None and workspace.working:
         given.append(GraphDestination(workspace.working, options.graph, options.replace))
-    if given or not options.write:
+    # A trial run must not overwrite the links of a full one.
+    if given or options.sample or not options.write:
         return tuple((destination, Band()) for destination in given)
     return tuple((_destination(output, workspace), output.band) for output in interlink.outputs)
 

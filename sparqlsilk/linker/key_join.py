@@ -38,6 +38,8 @@ class KeyJoiner:
         # Most data lacks no value, which leaves one branch.
         self._branches = list(filter(self._has_entities, join.branches))
         self.values_computed = 0
+        # Whether any pair was joined, before the filter.
+        self.has_pairs = False
         self._dictionary = self._compute_hazardous_keys()
 
     def _count_lacking(self) -> dict[tuple[Side, Key], int]:
@@ -82,7 +84,9 @@ class KeyJoiner:
             queries.select_pairs(branch, self._dictionary, self._stored_keys(branch)) for branch in self._branches
         )
         nothing = pl.DataFrame(schema={"source": pl.String, "target": pl.String})
-        return pl.concat([nothing, *map(self._store.select, selects)]).unique()
+        pairs = pl.concat([nothing, *map(self._store.select, selects)]).unique()
+        self.has_pairs = bool(len(pairs))
+        return pairs
 
     def stage(self) -> StagedLinks | pl.DataFrame:
         """Put the filtered links into a scratch graph. Gives the unfiltered pairs if the store cannot filter."""
@@ -92,6 +96,7 @@ class KeyJoiner:
             keys = self._stored_keys(branch)
             store.update(queries.insert_links(branch, self._dictionary, keys, graph, interlink.link_type))
         if interlink.filter.unambiguous or interlink.filter.limit is not None:
+            self.has_pairs = bool(len(store.first(queries.staged_links(graph), 1)))
             # Ties go by code point, and Jena orders characters beyond U+FFFF otherwise.
             if not interlink.filter.unambiguous and store.count(queries.staged_links(graph, _ASTRAL)):
                 return store.select(queries.staged_links(graph))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypedDict, get_args
 
 from sparqlsilk.errors import InputError, unknown
+from sparqlsilk.operators import Dialect
 from sparqlsilk.planner.plan import Pushdown
 from sparqlsilk.spec.builder import Data
 from sparqlsilk.spec.prefixes import checked_iri
@@ -27,6 +28,12 @@ class LinkArguments(StoreArguments, total=False):
     source_graph: str | None
     target_graph: str | None
     interlink: str | None
+    dialect: Dialect | None
+    one_to_one: bool
+    dedupe: bool
+    same_language: bool
+    skip_bad_lines: bool
+    sample: int | None
     output: str | PathLike[str] | None
     graph: str | None
     replace: bool
@@ -50,6 +57,12 @@ class Options:
     source_graph: str | None = None
     target_graph: str | None = None
     interlink: str | None = None
+    dialect: Dialect | None = None
+    one_to_one: bool = False
+    dedupe: bool = False
+    same_language: bool = False
+    skip_bad_lines: bool = False
+    sample: int | None = None
     output: str | PathLike[str] | None = None
     graph: str | None = None
     replace: bool = False
@@ -72,6 +85,10 @@ class Options:
                 raise InputError(f'"{graph}" is the name of a scratch graph')
         if self.pushdown not in get_args(Pushdown):
             raise InputError(unknown("pushdown", self.pushdown, get_args(Pushdown)))
+        if self.sample is not None and self.sample < 1:
+            raise InputError(f"--sample must be 1 or more, not {self.sample}")
+        if self.sample and self.replace:
+            raise InputError("--sample with --replace would delete the links of all other entities")
         if self.workers is not None and self.workers < 1:
             raise InputError(f"--workers must be 1 or more, not {self.workers}")
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from sparqlsilk.linker.job import Task
+from sparqlsilk.linker.walking import Walker, in_parts
 from sparqlsilk.matching.columns import Columns
 from sparqlsilk.operators.transform import VALUES_SCHEMA
 from sparqlsilk.planner import queries
@@ -17,8 +18,6 @@ from sparqlsilk.stores.terms import NOT_IN_IRI
 
 # The store searches the list of blocks for each value, so it must stay short.
 _MOST_BLOCKS = 10_000
-# Well below the 4,094 that Virtuoso takes in VALUES.
-_SUBJECTS_PER_QUERY = 1_000
 
 
 @dataclass(frozen=True)
@@ -37,21 +36,23 @@ class Reader:
 
     def read(self) -> tuple[SideData, SideData]:
         source, target = self._plan.sides
+        if self._plan.sample:
+            return self._read_sample(source, self._plan.sample), self._read_sample(target, self._plan.sample)
         if self._plan.coarse_keys:
             sources, targets = self._pool.map(
                 lambda s: self._task.store(s).count(queries.entities(s)), (source, target)
             )
             role = side_to_reduce(self._plan, sources, targets)
             if role == "target":
-                (first,) = self._read_whole(source)
+                (first,) = self.read_whole(source)
                 return first, self._read_partners(target, targets, source, first)
             if role == "source":
-                (first,) = self._read_whole(target)
+                (first,) = self.read_whole(target)
                 return self._read_partners(source, sources, target, first), first
-        first, second = self._read_whole(source, target)
+        first, second = self.read_whole(source, target)
         return first, second
 
-    def _read_whole(self, *sides: Side) -> list[SideData]:
+    def read_whole(self, *sides: Side) -> list[SideData]:
         wanted = [
             [(self._task.store(side), query) for query in (queries.entities(side), *self._value_queries(side))]
             for side in sides
@@ -62,12 +63,19 @@ class Reader:
         found = []
         for side, (entities, *values) in zip(sides, wanted, strict=True):
             iris = answers[entities]["iri"].sort()
-            found.append(SideData(iris, _columns(side, iris, [answers[request] for request in values]), len(iris)))
+            found.append(SideData(iris, self._columns(side, iris, [answers[request] for request in values]), len(iris)))
         return found
+
+    def _read_sample(self, side: Side, count: int) -> SideData:
+        """From an endpoint the first entities that it gives, because sorting all of them may be too much for it."""
+        store, entities = self._task.store(side), queries.entities(side)
+        iris = (store.select(entities) if store.is_local else store.first(entities, count))["iri"].sort().head(count)
+        iris = iris.filter(~iris.str.contains(NOT_IN_IRI))
+        return SideData(iris, self.read_named(side, iris), len(iris))
 
     @staticmethod
     def _value_queries(side: Side, subjects: list[str] | None = None) -> list[Select]:
-        return [queries.values(side, read, subjects) for read in side.reads]
+        return [queries.values(side, read, subjects) for read in side.reads if not side.walks(read)]
 
     def _read_partners(self, side: Side, total: int, other_side: Side, other: SideData) -> SideData:
         """Read only the entities of `side` that share a block with an entity of the other."""
@@ -82,16 +90,25 @@ class Reader:
                 iris = pl.concat(self._pool.map(store.select, selections))["iri"].unique().sort()
                 # An IRI that SPARQL cannot spell cannot be asked for by name.
                 if not iris.str.contains(NOT_IN_IRI).any():
-                    return SideData(iris, self._read_named(side, iris), total, key)
-        return self._read_whole(side)[0]
+                    return SideData(iris, self.read_named(side, iris), total, key)
+        return self.read_whole(side)[0]
 
-    def _read_named(self, side: Side, iris: pl.Series) -> Columns:
-        partitions = [iris[at : at + _SUBJECTS_PER_QUERY].to_list() for at in range(0, len(iris), _SUBJECTS_PER_QUERY)]
+    def read_named(self, side: Side, iris: pl.Series) -> Columns:
+        partitions = in_parts(iris)
         select = self._task.store(side).select
         answers = [self._pool.map(select, self._value_queries(side, subjects)) for subjects in partitions]
         nothing = pl.DataFrame(schema={"iri": pl.String, "value": pl.String})
         frames = [pl.concat(parts) for parts in zip(*answers, strict=True)] or [nothing] * len(side.reads)
-        return _columns(side, iris, frames)
+        return self._columns(side, iris, frames)
+
+    def _columns(self, side: Side, iris: pl.Series, answers: list[pl.DataFrame]) -> Columns:
+        numbers, given = pl.DataFrame({"iri": iris, "entity": pl.int_range(len(iris), eager=True)}), iter(answers)
+        walker = Walker(self._task.store(side), side, self._pool)
+        known = {}
+        for read in side.reads:
+            rows = walker.values(read.paths[0], iris) if side.walks(read) else next(given)
+            known[read.input] = _finished(side, read, rows.join(numbers, on="iri"), len(iris))
+        return Columns(len(iris), known)
 
 
 def _partner_queries(side: Side, key: CoarseKey, other_side: Side, other: SideData) -> list[Select]:
@@ -108,19 +125,14 @@ def _partner_queries(side: Side, key: CoarseKey, other_side: Side, other: SideDa
     return selections
 
 
-def _columns(side: Side, iris: pl.Series, answers: list[pl.DataFrame]) -> Columns:
-    numbers = pl.DataFrame({"iri": iris, "entity": pl.int_range(len(iris), eager=True)})
-    pairs = zip(side.reads, answers, strict=True)
-    return Columns(
-        len(iris), {read.input: _finished(read, rows.join(numbers, on="iri"), len(iris)) for read, rows in pairs}
-    )
-
-
-def _finished(read: Expression, rows: pl.DataFrame, entities: int) -> pl.DataFrame:
+def _finished(side: Side, read: Expression, rows: pl.DataFrame, entities: int) -> pl.DataFrame:
     """Transform the values that the store left raw."""
     names = VALUES_SCHEMA.names()
     if "raw" in rows.columns:
         is_raw = pl.col("raw") == "1"
         left = Columns(entities, {read.paths[0]: rows.filter(is_raw).select(names).sort(names)})
         rows = pl.concat([rows.filter(~is_raw).select(names), left.values(read.input)])
+    if side.needs_languages:
+        names = [*names, "language"]
+        rows = rows.with_columns(language=pl.col("language").str.to_lowercase() if "language" in rows else pl.lit(""))
     return rows.select(names).unique().sort(names)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal
 
 from sparqlsilk.version import __version__
 
@@ -22,6 +22,14 @@ class SideReport:
 
 
 @dataclass(frozen=True)
+class NoLinks:
+    """Where the count fell to zero, and the likely cause."""
+
+    stage: Literal["entities", "values", "scores", "filter"]
+    cause: str
+
+
+@dataclass(frozen=True)
 class InterlinkReport:
     id: str
     source: SideReport
@@ -32,6 +40,9 @@ class InterlinkReport:
     links: int
     # How the candidates were found, and what the store did towards it.
     method: tuple[str, ...]
+    # Values that a measure could not read.
+    unread_values: int = 0
+    no_links: NoLinks | None = None
 
 
 @dataclass(frozen=True)

@@ -30,4 +30,5 @@ class LinkResult(LinkSet):
 
     def __len__(self) -> int:
         # Two interlinks may have found the same link.
-        return self.report.links if len(self.report.interlinks) == 1 else len(self.frame)
+        is_known = len(self.report.interlinks) == 1 and not isinstance(self._links, LinkSet)
+        return self.report.links if is_known else len(self.frame)

@@ -1,6 +1,7 @@
 """The stores of one run, and which of them holds each side."""
 
 import os
+from collections.abc import Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,6 +12,8 @@ from sparqlsilk.linker.options import Options
 from sparqlsilk.planner.plan import Role
 from sparqlsilk.spec.builder import data_source
 from sparqlsilk.spec.model import Endpoint, Entities, Unusable
+from sparqlsilk.stores.bad_lines import Skipped
+from sparqlsilk.stores.csv_files import CsvFile
 from sparqlsilk.stores.embedded import EmbeddedStore
 from sparqlsilk.stores.http import Login, split_login
 from sparqlsilk.stores.rdf_files import RdfFile
@@ -24,7 +27,7 @@ class Place:
     graph: str | None
     label: str
     # Where the data is loaded from, for a store in memory.
-    file: RdfFile | None = None
+    file: RdfFile | CsvFile | None = None
 
 
 class Workspace:
@@ -34,7 +37,7 @@ class Workspace:
         """The login of a `declared` endpoint also serves `--endpoint`, if the address is the same."""
         self._options = options
         self._remote: dict[Endpoint, RemoteStore] = {}
-        self._files: dict[tuple[RdfFile, str | None], Place] = {}
+        self._files: dict[tuple[RdfFile | CsvFile, str | None], Place] = {}
         self._shared_memory = EmbeddedStore()
         self.working: Store | None = None
         self._working_url: str | None = None
@@ -63,7 +66,8 @@ class Workspace:
             )
         return self._remote[endpoint]
 
-    def place(self, entities: Entities, role: Role) -> Place:
+    def place(self, entities: Entities, role: Role, properties: Sequence[str]) -> Place:
+        """`properties` are those that the rule reads there."""
         options = self._options
         given, graph = (
             (options.source, options.source_graph) if role == "source" else (options.target, options.target_graph)
@@ -73,14 +77,17 @@ class Workspace:
             return _in_store(self.working, graph or entities.graph)
         if isinstance(data, Unusable):
             raise data.error
-        if graph and isinstance(data, RdfFile) and not data.syntax.supports_datasets:
+        if isinstance(data, CsvFile):
+            data = replace(entities.data, path=data.path) if isinstance(entities.data, CsvFile) else data
+            data = replace(data, wanted=tuple(properties))
+        if graph and not (isinstance(data, Endpoint) or (isinstance(data, RdfFile) and data.syntax.supports_datasets)):
             raise InputError(f"has no named graphs; --{role}-graph needs --endpoint, --store or a TriG file", data.path)
         # The spec's graph belongs to the spec's kind of source: an endpoint's means nothing in a file.
-        if graph is None and isinstance(data, RdfFile) == isinstance(entities.data, RdfFile):
+        if graph is None and isinstance(data, Endpoint) != isinstance(entities.data, RdfFile | CsvFile):
             graph = entities.graph
         return _in_store(self.remote(data), graph) if isinstance(data, Endpoint) else self._in_memory(data, graph)
 
-    def _in_memory(self, file: RdfFile, graph: str | None) -> Place:
+    def _in_memory(self, file: RdfFile | CsvFile, graph: str | None) -> Place:
         """Files load faster side by side in a store each, but a join needs them in one."""
         if (file, graph) not in self._files:
             shared = self._options.pushdown == "always"
@@ -89,20 +96,28 @@ class Workspace:
                 if shared
                 else (EmbeddedStore(), None)
             )
-            self._files[file, graph] = Place(store, into, os.path.normpath(file.path), file)
+            inline = f":{file.first_line}" if isinstance(file, RdfFile) and file.first_line > 1 else ""
+            self._files[file, graph] = Place(store, into, os.path.normpath(file.path) + inline, file)
         return self._files[file, graph]
 
-    def load_files(self, pool: Executor) -> list[Future[None]]:
+    def load_files(self, pool: Executor) -> list[Future[list[str]]]:
+        """Each gives its warnings."""
         for file, _ in self._files:
             file.check()
-        return [
-            pool.submit(place.store.load, file, graph, place.graph)
-            for (file, graph), place in self._files.items()
-            if isinstance(place.store, EmbeddedStore)
-        ]
+        return [pool.submit(self._load, file, graph, place) for (file, graph), place in self._files.items()]
+
+    def _load(self, file: RdfFile | CsvFile, graph: str | None, place: Place) -> list[str]:
+        assert isinstance(place.store, EmbeddedStore)
+        skipped, warnings = Skipped(), list[str]()
+        skips = self._options.skip_bad_lines or (isinstance(file, CsvFile) and file.ignore_bad_lines)
+        if isinstance(file, CsvFile):
+            place.store.load(file.as_rdf(skipped if skips else None, warnings.append), None, place.graph)
+        else:
+            place.store.load(file, graph, place.graph, skipped if skips else None)
+        return warnings + skipped.warnings(file.path)
 
 
-def _is_placeholder(data: RdfFile | Unusable) -> bool:
+def _is_placeholder(data: RdfFile | CsvFile | Unusable) -> bool:
     return isinstance(data, Unusable) and data.is_endpoint
 
 

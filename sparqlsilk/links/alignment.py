@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
+import pyoxigraph as ox
 from lxml import etree
 
 from sparqlsilk.errors import InputError
 from sparqlsilk.links.columns import KEY, Row, as_text, from_rows
 from sparqlsilk.links.tables import parse_confidence
-from sparqlsilk.stores.rdf_files import open_input
+from sparqlsilk.stores.input_files import open_input
+from sparqlsilk.stores.rdf_files import RdfFile
 from sparqlsilk.stores.terms import SAME_AS, is_iri
 
 _NAMESPACE = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment"
@@ -39,7 +41,9 @@ def write(links: pl.DataFrame) -> Iterator[str]:
 def _elements(path: Path, event: str) -> Iterator[etree._Element]:
     with open_input(path) as stream:
         try:
-            for _, element in etree.iterparse(stream, (event,), no_network=True, remove_comments=True):
+            for _, element in etree.iterparse(
+                stream, (event,), resolve_entities="internal", no_network=True, remove_comments=True
+            ):
                 yield element
         except etree.XMLSyntaxError as error:
             cause = error.msg.partition(", line ")[0]
@@ -47,6 +51,8 @@ def _elements(path: Path, event: str) -> Iterator[etree._Element]:
 
 
 def is_alignment(path: Path) -> bool:
+    if RdfFile(path).syntax != ox.RdfFormat.RDF_XML:
+        return False
     for element, _ in zip(_elements(path, "start"), range(2), strict=False):
         if element.tag.startswith("{" + _NAMESPACE) and element.tag.endswith("}Alignment"):
             return True
@@ -54,8 +60,6 @@ def is_alignment(path: Path) -> bool:
 
 
 def read(path: Path) -> pl.DataFrame:
-    if not is_alignment(path):
-        raise InputError("this is not in the Alignment format", path)
     return from_rows(_row(element, path) for element in _elements(path, "end") if element.tag.endswith("}Cell"))
 
 

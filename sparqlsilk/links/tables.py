@@ -12,7 +12,7 @@ import polars as pl
 
 from sparqlsilk.errors import InputError
 from sparqlsilk.links.columns import KEY, Row, from_rows
-from sparqlsilk.stores.rdf_files import decode, open_input
+from sparqlsilk.stores.input_files import read_text
 from sparqlsilk.stores.terms import SAME_AS, is_iri
 
 _SSSOM_COLUMNS = ("subject_id", "predicate_id", "object_id")
@@ -73,11 +73,6 @@ def parse_confidence(text: str, path: Path, line: int) -> float | None:
     return confidence
 
 
-def _text(path: Path) -> str:
-    with open_input(path) as stream:
-        return decode(stream.read(), path)
-
-
 def _records(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
     """(line number, cells) for each row that is neither empty nor a comment."""
     lines = ("\n" if line.startswith("#") else line for line in io.StringIO(text, newline=None))
@@ -99,7 +94,7 @@ def _checked(cells: list[str], confidence: str, path: Path, line: int) -> Row:
 
 def read(path: Path) -> pl.DataFrame:
     """Columns are found by the header's names, or else are source, target and confidence in that order."""
-    text = _text(path)
+    text = read_text(path)
     # The separator is whatever ends the first IRI that another follows.
     found = re.search(r"""\t|[,;|](?=[ "]*<?(?:[a-zA-Z][\w+.-]*://|urn:))""", text) or re.search("[,;]", text)
     columns = {"source": 0, "target": 1, "confidence": 2}
@@ -122,7 +117,7 @@ def read(path: Path) -> pl.DataFrame:
 
 
 def read_sssom(path: Path) -> pl.DataFrame:
-    text = _text(path)
+    text = read_text(path)
     entries = filter(None, map(_CURIE_MAP_ENTRY.fullmatch, re.findall("^#.*", text, re.MULTILINE)))
     prefixes = _SSSOM_PREFIXES | {e[1]: e[2].replace("''", "'") if e[2] else e[3] or e[4] or "" for e in entries}
     records = _records(text, "\t", path)

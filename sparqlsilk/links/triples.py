@@ -43,6 +43,11 @@ def write_turtle(links: pl.DataFrame) -> Iterator[str]:
     yield from as_text(_escaped(links), pl.when(pl.col("predicate") == SAME_AS).then(short).otherwise(_LINE))
 
 
+def write_rdf_xml(links: pl.DataFrame) -> Iterator[str]:
+    parsed = ox.parse("".join(write_ntriples(links)), ox.RdfFormat.N_TRIPLES, lenient=True)
+    yield (ox.serialize(parsed, format=ox.RdfFormat.RDF_XML) or b"").decode() + "\n"
+
+
 def read(path: Path) -> pl.DataFrame:
     def row(quad: ox.Quad) -> Row:
         if not isinstance(quad.subject, ox.NamedNode) or not isinstance(quad.object, ox.NamedNode):

@@ -7,7 +7,7 @@ import numpy as np
 
 from sparqlsilk.matching.comparison import Comparison
 from sparqlsilk.matching.routes import Block, Lookup
-from sparqlsilk.operators.arrays import Ids, Pairs, TooManyPairsError, distinct
+from sparqlsilk.operators.arrays import Ids, Pairs, TooManyPairsError, distinct_pairs
 
 _MOST_SOURCES_AT_ONCE = 8192
 # Several tasks for each worker even out their lengths.
@@ -53,5 +53,4 @@ class _Finder:
         found: Sequence[Pairs] = [search(sources, limit) for search in self._searches]
         if not self._may_repeat:
             return found[0]
-        packed = distinct(np.concatenate([left << 32 | right for left, right in found]))
-        return packed >> 32, packed & 0xFFFFFFFF
+        return distinct_pairs(*map(np.concatenate, zip(*found, strict=True)))

@@ -4,34 +4,76 @@ from collections.abc import Mapping
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from sparqlsilk.operators.arrays import Ids, Pairs, expand, offsets_of
-from sparqlsilk.spec.model import Input, TransformInput
+from sparqlsilk.errors import InputError
+from sparqlsilk.operators.arrays import Ids, Mask, Pairs, expand, offsets_of
+from sparqlsilk.operators.transform import VALUES_SCHEMA, Rejections
+from sparqlsilk.spec.model import Input, TransformInput, paths
+from sparqlsilk.spec.paths import PathInput
 
 
 class Columns:
-    """The values of entities 0 to `count` - 1, as frames of `VALUES_SCHEMA`."""
+    """The values of entities 0 to `count` - 1, as frames of `VALUES_SCHEMA`. A path's may have a `language`."""
 
     def __init__(self, count: int, known: Mapping[Input, pl.DataFrame]) -> None:
         self.count = count
-        self._values = dict(known)
+        self._known = known
+        self._values = {node: frame.select(VALUES_SCHEMA.names()) for node, frame in known.items()}
+        self.rejections: dict[TransformInput, Rejections] = {}
 
     def values(self, node: Input) -> pl.DataFrame:
         if node not in self._values:
             assert isinstance(node, TransformInput), f"{node} was not read"
-            self._values[node] = node.transform.batch([self.values(child) for child in node.inputs], self.count)
+            inputs, rejections = [self.values(child) for child in node.inputs], Rejections()
+            try:
+                self._values[node] = node.transform.batch(inputs, self.count, rejections)
+            except InputError as error:
+                raise InputError(f'transform "{node.transform.id}": {error.cause}', line=node.line) from error
+            if rejections.entities:
+                self.rejections[node] = rejections
         return self._values[node]
+
+    def read(self, path: PathInput) -> pl.DataFrame:
+        return self._known[path]
+
+    def by_language(self, node: Input) -> pl.DataFrame:
+        """The batch form of `meaning.values_by_language`: the values, with a `language` each."""
+        language = pl.col("language").str.replace("-.*", "")
+        read = {path: self._known[path].with_columns(language) for path in paths(node)}
+        everyone = pl.DataFrame({"entity": pl.int_range(self.count, eager=True)})
+        used = pl.concat(
+            [everyone.clear().with_columns(language=pl.lit("")), *(f.drop("value") for f in read.values())]
+        )
+        views = everyone.join(used.unique(), on="entity", how="left").fill_null("").sort("entity", "language")
+        views = views.select(view=pl.int_range(pl.len()), entity="entity", wanted="language")
+        is_seen = (pl.col("language") == pl.col("wanted")) | (pl.col("language") == "")
+        seen: dict[Input, pl.DataFrame] = {
+            path: views.join(rows, on="entity", maintain_order="left_right")
+            .filter(is_seen)
+            .select("value", entity="view")
+            for path, rows in read.items()
+        }
+        columns = Columns(len(views), seen)
+        found = columns.values(node).rename({"entity": "view"}).join(views, on="view", maintain_order="left")
+        self.rejections.update(columns.rejections)
+        return found.select("entity", "value", language="wanted")
 
 
 class Items:
     """What a measure compares on one side: its distinct items, and which of them each entity has."""
 
     def __init__(self, values: pl.DataFrame, entities: int, *, as_sets: bool) -> None:
+        owner = [name for name in ("entity", "language") if name in values.columns]
         if as_sets:
-            values = values.group_by("entity", maintain_order=True).agg(pl.col("value").unique().sort())
+            values = values.group_by(owner, maintain_order=True).agg(pl.col("value").unique().sort())
         numbered = values.select("value").unique(maintain_order=True).with_row_index("item")
-        rows = values.join(numbered, on="value", maintain_order="left").select("entity", "item")
-        rows = rows.unique(maintain_order=True).cast(pl.Int64)
+        rows = values.join(numbered, on="value", maintain_order="left").select(*owner, "item")
+        rows = rows.unique(maintain_order=True).with_columns(pl.col("item").cast(pl.Int64))
+        # A language is a hash of its tag, and 0 is none.
+        self._languages = (
+            rows["language"].hash().to_numpy() * (rows["language"] != "").to_numpy() if owner[1:] else None
+        )
         self.distinct = numbered["value"]
         self._items: Ids = rows["item"].to_numpy(writable=True)
         self.counts = np.bincount(rows["entity"].to_numpy(), minlength=entities)
@@ -40,6 +82,13 @@ class Items:
 
     def nth(self, entities: Ids, places: Ids | int) -> Ids:
         return self._items.take(self._starts[entities] + places)
+
+    def languages(self, entities: Ids, places: Ids | int) -> NDArray[np.uint64] | None:
+        return None if self._languages is None else self._languages.take(self._starts[entities] + places)
+
+    def uses(self, which: Mask) -> int:
+        """How many of the entities' values are these items."""
+        return int(which[self._items].sum())
 
     def holders(self, entities: Ids) -> "Holders":
         places, positions = expand(self._starts[entities], self.counts[entities])

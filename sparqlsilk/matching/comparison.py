@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from sparqlsilk.errors import InputError
 from sparqlsilk.matching.columns import Items
 from sparqlsilk.operators import Measure
 from sparqlsilk.operators.arrays import Floats, Ids, Mask, Pairs, offsets_of
@@ -17,11 +19,27 @@ Search = Callable[[Ids, int | None], Pairs]
 """Takes source entities and a limit, and gives (source, target) pairs; some may repeat."""
 
 
+class Unread(NamedTuple):
+    values: int
+    examples: list[str]
+
+
+def _check_lengths(measure: Measure, values: pl.Series) -> None:
+    most = measure.longest_value
+    if most is not None and len(long := values.filter(values.str.len_chars() > most)):
+        raise InputError(
+            f'metric "{measure.id}" takes values of up to {most:,} characters, and one has {len(long[0]):,}:'
+            f' "{long[0][:40]}…"; the transform filterByLength can leave such values out'
+        )
+
+
 class Comparison:
     def __init__(
         self, measure: Measure, cutoff: float, source: pl.DataFrame, target: pl.DataFrame, sizes: tuple[int, int]
     ) -> None:
         self.measure = measure
+        for frame in (source, target):
+            _check_lengths(measure, frame["value"])
         self.source = Items(source, sizes[0], as_sets=measure.takes_sets)
         self.target = Items(target, sizes[1], as_sets=measure.takes_sets)
         self.is_single_valued = self.source.is_single_valued and self.target.is_single_valued
@@ -36,10 +54,34 @@ class Comparison:
         found = np.full(len(sources), np.nan)
         sources, targets = sources[present], targets[present]
         if self.is_single_valued:
-            found[present] = self._matcher.distances(self.source.nth(sources, 0), self.target.nth(targets, 0))
+            found[present] = self._between(sources, 0, targets, 0)
         else:
             found[present] = self._nearest(sources, targets)
         return found
+
+    def _between(self, sources: Ids, rows: Ids | int, targets: Ids, columns: Ids | int) -> Floats:
+        """The distances between one item of each source and one of each target."""
+        left, right = self.source.nth(sources, rows), self.target.nth(targets, columns)
+        ours, theirs = self.source.languages(sources, rows), self.target.languages(targets, columns)
+        if ours is None or theirs is None:
+            return self._matcher.distances(left, right)
+        found, agree = np.full(len(left), np.inf), (ours == theirs) | (ours == 0) | (theirs == 0)
+        found[agree] = self._matcher.distances(left[agree], right[agree])
+        return found
+
+    def unread(self) -> list[Unread]:
+        """For the source and the target, the values that the measure cannot read."""
+        masks = self._matcher.unread() or ()
+        sides = zip((self.source, self.target), masks, strict=False)
+        return [Unread(items.uses(mask), items.distinct.filter(mask).head(1).to_list()) for items, mask in sides]
+
+    @property
+    def pair_cost(self) -> float:
+        """Roughly the nanoseconds for one pair of entities."""
+        values = [
+            max(1.0, float(items.counts.sum()) / max(len(items.counts), 1)) for items in (self.source, self.target)
+        ]
+        return self.measure.pair_cost * values[0] * values[1]
 
     def _nearest(self, sources: Ids, targets: Ids) -> Floats:
         """As `Measure.between`. Value pairs are numbered through, so that any number fits in memory."""
@@ -50,8 +92,7 @@ class Comparison:
             numbers = np.arange(start, min(start + _VALUE_PAIRS_AT_ONCE, offsets[-1]))
             pairs = np.searchsorted(offsets, numbers, "right") - 1
             rows, columns = np.divmod(numbers - offsets[pairs], widths[pairs])
-            items = self.source.nth(sources[pairs], rows), self.target.nth(targets[pairs], columns)
-            distances = self._matcher.distances(*items)
+            distances = self._between(sources[pairs], rows, targets[pairs], columns)
             with np.errstate(invalid="ignore"):
                 np.minimum.at(nearest, pairs, distances)
             has_zero[pairs[distances == 0]] = True
@@ -65,6 +106,7 @@ class Comparison:
             return np.empty(0)
         value_pairs = self.source.counts[sources].mean() * self.target.counts[targets].mean()
         size = int(np.clip((len(sources) + len(targets)) / value_pairs, _LEAST_SAMPLE, _LARGEST_SAMPLE))
+        size = min(size, len(sources) * len(targets))
         random = np.random.default_rng(0)
         return np.sort(self.distances(random.choice(sources, size), random.choice(targets, size)))
 

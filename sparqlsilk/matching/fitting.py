@@ -1,31 +1,36 @@
-"""Gives transforms the parameters that they take from the data."""
+"""Gives operators the parameters that they take from the data."""
 
 from dataclasses import replace
+from functools import partial
 
 from sparqlsilk.matching.columns import Columns
 from sparqlsilk.operators import Transform
-from sparqlsilk.spec.model import Aggregate, Input, Rule, TransformInput, transforms
+from sparqlsilk.spec.model import Compare, Rule, transforms, with_comparisons, with_transforms
 
 
 def fitted(rule: Rule, source: Columns, target: Columns) -> Rule:
+    return with_comparisons(rule, partial(_fitted, source=source, target=target))
+
+
+def _fitted(compare: Compare, source: Columns, target: Columns) -> Compare:
     """Within a comparison, equal transforms are fitted together, so that both sides are treated alike."""
-    if isinstance(rule, Aggregate):
-        return replace(rule, children=tuple(fitted(child, source, target) for child in rule.children))
     done: set[Transform] = set()
     while True:
-        uses = [(found, source) for found in transforms(rule.source)]
-        uses += [(found, target) for found in transforms(rule.target)]
+        uses = [(found, source) for found in transforms(compare.source)]
+        uses += [(found, target) for found in transforms(compare.target)]
         waiting = next((u.transform for u, _ in uses if u.transform.needs_fitting and u.transform not in done), None)
         if waiting is None:
-            return rule
+            break
         inputs = (columns.values(node) for use, columns in uses if use.transform == waiting for node in use.inputs)
         ready = waiting.fitted(value for frame in inputs for value in frame.unique()["value"])
         done.add(ready)
-        rule = replace(rule, source=_swapped(rule.source, waiting, ready), target=_swapped(rule.target, waiting, ready))
+        compare = _swapped(compare, waiting, ready)
+    if not compare.measure.needs_fitting:
+        return compare
+    frames = source.values(compare.source), target.values(compare.target)
+    return replace(compare, measure=compare.measure.fitted(value for f in frames for value in f.unique()["value"]))
 
 
-def _swapped(node: Input, old: Transform, new: Transform) -> Input:
-    if not isinstance(node, TransformInput):
-        return node
-    inputs = tuple(_swapped(child, old, new) for child in node.inputs)
-    return TransformInput(new if node.transform == old else node.transform, inputs)
+def _swapped(compare: Compare, old: Transform, new: Transform) -> Compare:
+    source, target = (with_transforms(n, lambda t: new if t == old else t) for n in (compare.source, compare.target))
+    return replace(compare, source=source, target=target)

@@ -95,7 +95,7 @@ class Router:
             return self._lookup((condition,), pairs, entities) if indexed else None
         routes = [route for part in condition.parts if (route := self._cheapest(part, pairs, entities))]
         if isinstance(condition, AllOf):
-            exact = tuple(w for w in bounds_of(condition) if w.compare.measure.is_exact and w.bound < 1)
+            exact = tuple(w for w in bounds_of(condition) if w.compare.is_exact and w.bound < 1)
             routes += [self._lookup(exact, pairs, entities)] if len(exact) > 1 else []
             return min(routes, key=lambda route: route.cost, default=None)
         if len(routes) < len(condition.parts):

@@ -15,7 +15,7 @@ class Batch:
         self._comparisons, self.sources, self.targets = comparisons, sources, targets
         self._distances: dict[Compare, Floats] = {}
 
-    def _distance(self, compare: Compare) -> Floats:
+    def distances(self, compare: Compare) -> Floats:
         if compare not in self._distances:
             self._distances[compare] = self._comparisons[compare].distances(self.sources, self.targets)
         return self._distances[compare]
@@ -23,23 +23,27 @@ class Batch:
     def narrow(self, bounds: Sequence[Within]) -> None:
         """Drop the pairs that miss a bound, before anything dearer is computed for them."""
         for within in bounds:
-            kept = np.flatnonzero(self._distance(within.compare) <= within.bound)
+            kept = np.flatnonzero(self.distances(within.compare) <= within.bound)
             self.sources, self.targets = self.sources[kept], self.targets[kept]
             self._distances = {compare: distances[kept] for compare, distances in self._distances.items()}
 
     def scores(self, rule: Rule) -> tuple[Floats, Mask]:
         """The scores, and which pairs have one."""
         if isinstance(rule, Compare):
-            distances = self._distance(rule)
-            near = distances <= 2 * rule.threshold
-            scores = np.full(len(distances), -1.0)
-            scores[near] = 1 - distances[near] / rule.threshold if rule.threshold else 1.0
-            return scores, near if rule.required else self._comparisons[rule].has_values(self.sources, self.targets)
+            distances = self.distances(rule)
+            scores = rule.curve.scores(distances, rule.threshold)
+            if rule.voids:
+                return scores, distances <= 2 * rule.threshold
+            return scores, self._comparisons[rule].has_values(self.sources, self.targets)
+        if not rule.children:
+            return np.zeros(len(self.sources)), np.zeros(len(self.sources), np.bool_)
         children = rule.children[::-1]
         shape = len(children), len(self.sources)
         scores, present = np.empty(shape), np.empty(shape, np.bool_)
         for row, child in enumerate(children):
             scores[row], present[row] = self.scores(child)
-        required = [row for row, child in enumerate(children) if child.required]
+        has_needed = present[[row for row, child in enumerate(children) if rule.needs(child)]].all(axis=0)
+        if rule.stand_in is not None:
+            scores, present = np.where(present, scores, rule.stand_in), np.ones_like(present)
         combined = rule.aggregator.batch(scores, present, [child.weight for child in children])
-        return combined, np.asarray(present.any(axis=0) & present[required].all(axis=0))
+        return combined, np.asarray(present.any(axis=0) & has_needed)

@@ -7,7 +7,17 @@ the same results faster.
 from sparqlsilk.operators import aggregators, measures, transforms  # noqa: F401  (they register themselves)
 from sparqlsilk.operators.aggregator import Aggregator
 from sparqlsilk.operators.measure import Measure
-from sparqlsilk.operators.registry import Operator, create, operator, registered
+from sparqlsilk.operators.registry import Dialect, Operator, create, operator, registered
 from sparqlsilk.operators.transform import MapTransform, Transform
 
-__all__ = ["Aggregator", "MapTransform", "Measure", "Operator", "Transform", "create", "operator", "registered"]
+__all__ = [
+    "Aggregator",
+    "Dialect",
+    "MapTransform",
+    "Measure",
+    "Operator",
+    "Transform",
+    "create",
+    "operator",
+    "registered",
+]

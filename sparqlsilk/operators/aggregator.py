@@ -3,12 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from sparqlsilk.operators.arrays import Floats, Mask
 from sparqlsilk.operators.registry import Operator
+
+Missing = Literal["skip", "void"] | float
+"""A child without a score is left out, leaves the aggregate without one too, or counts as this score."""
 
 
 @dataclass(frozen=True)
@@ -16,9 +19,14 @@ class Aggregator(Operator):
     """Combines scores of at most 1 into a score of at most 1. It never sees a child without a score."""
 
     kind: ClassVar[str] = "aggregator"
+    takes_one_child: ClassVar[bool] = False
+
+    @property
+    def missing(self) -> Missing:
+        return "skip"
 
     def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
-        """The plain form, for one or more scores."""
+        """The plain form, for one or more scores, from the last child's to the first's."""
         raise NotImplementedError
 
     def batch(self, scores: Floats, present: Mask, weights: Sequence[int]) -> Floats:

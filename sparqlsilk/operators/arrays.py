@@ -55,3 +55,8 @@ class SortedKeys:
         starts = np.searchsorted(self._keys, low, "left")
         ranges, positions = expand(starts, np.searchsorted(self._keys, high, "right") - starts, limit)
         return ranges, self._ids[positions]
+
+
+def distinct_pairs(left: Ids, right: Ids) -> Pairs:
+    packed = distinct(left << 32 | right)
+    return packed >> 32, packed & 0xFFFFFFFF

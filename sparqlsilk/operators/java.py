@@ -1,8 +1,12 @@
 """Java's view of strings and numbers, on which Silk's results depend."""
 
+import math
 import re
+from decimal import Decimal
+from urllib.parse import quote_plus
 
 ASTRAL = "[\U00010000-\U0010ffff]"
+LARGEST_INT = 2**31 - 1
 TRIMMED = "".join(map(chr, range(0x21)))
 
 _ASTRAL = re.compile(ASTRAL)
@@ -23,6 +27,36 @@ def code_units(text: str) -> str:
 def _surrogates(character: re.Match[str]) -> str:
     high, low = divmod(ord(character[0]) - 0x10000, 0x400)
     return chr(0xD800 + high) + chr(0xDC00 + low)
+
+
+def from_code_units(units: str) -> str:
+    """The way back. Half of a pair becomes U+FFFD."""
+    return units if units.isascii() else units.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+
+
+def url_encode(text: str, encoding: str = "utf-8") -> str:
+    """`URLEncoder.encode`."""
+    return quote_plus(text, "*", encoding, "replace").replace("~", "%7E")
+
+
+def format_double(number: float) -> str:
+    """Print a number as `Double.toString` does.
+
+    >>> [format_double(number) for number in (3, 0.001, 1e7, -1.25e-4, math.inf)]
+    ['3.0', '0.001', '1.0E7', '-1.25E-4', 'Infinity']
+    """
+    if not math.isfinite(number):
+        return "NaN" if math.isnan(number) else "Infinity" if number > 0 else "-Infinity"
+    if number == 0 or 1e-3 <= abs(number) < 1e7:
+        return repr(float(number))
+    digits, _, exponent = f"{Decimal(repr(float(number))).normalize():E}".partition("E")
+    return f"{digits if '.' in digits else digits + '.0'}E{int(exponent)}"
+
+
+def divide(dividend: float, divisor: float) -> float:
+    if divisor != 0:
+        return dividend / divisor
+    return dividend * math.copysign(math.inf, divisor)
 
 
 def parse_double(text: str) -> float | None:

@@ -3,8 +3,16 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
+from typing import Any, TypeVar
 
 import regex
+
+from sparqlsilk.errors import InputError
+
+# Processor time for one pattern on one value. Ordinary patterns take microseconds.
+RUNAWAY_SECONDS = 5
+# `regex` spells out nested repetitions when it compiles.
+_MOST_REPETITIONS = 1_000_000
 
 _LINE_ENDS = r"\n\r\x85\u2028\u2029"
 _CLASSES = {
@@ -41,7 +49,10 @@ _TOKEN = re.compile(
 )
 _FLAGS = re.compile(r"\(\?([idmsuxU]*)(?:-([idmsuxU]*))?([:)])")
 _GROUP = re.compile(r"\((?:\?(?:<[=!]|<[a-zA-Z][a-zA-Z0-9]*>|[=!>]))?")
-_REPETITION = re.compile(r"\{[0-9]+(?:,[0-9]*)?\}")
+_REPETITION = re.compile(r"\{([0-9]+)(?:,[0-9]*)?\}")
+
+
+T = TypeVar("T")
 
 
 class _Translator:
@@ -51,6 +62,8 @@ class _Translator:
         self.pattern = _QUOTED.sub(self._unquote, pattern)
         self.position = 0
         self.flags: list[frozenset[str]] = [frozenset()]
+        # How often the most repeated part occurs: in each open group, and in the last item.
+        self.repeats, self.last_repeats = [1], 1
 
     @staticmethod
     def _unquote(escape: re.Match[str]) -> str:
@@ -78,16 +91,27 @@ class _Translator:
             if change := self._take(_FLAGS):
                 changed = (flags | set(change[1])) - set(change[2] or "")
                 self.flags[-1:] = [flags, changed] if change[3] == ":" else [changed]
+                self.repeats += [1] if change[3] == ":" else []
                 yield "(?:" if change[3] == ":" else ""
             elif group := self._take(_GROUP):
                 self.flags.append(flags)
+                self.repeats.append(1)
                 yield group[0]
             elif repetition := self._take(_REPETITION):
+                self._repeat(max(1, int(repetition[1])))
                 yield repetition[0]
             elif token := self._next():
+                self.last_repeats = self.repeats.pop() if token == ")" and len(self.repeats) > 1 else 1
+                self._repeat(1)
                 yield self._outside_class(token)
             else:
                 return
+
+    def _repeat(self, times: int) -> None:
+        self.last_repeats *= times
+        self.repeats[-1] = max(self.repeats[-1], self.last_repeats)
+        if self.last_repeats > _MOST_REPETITIONS:
+            raise ValueError(f"it repeats a part more than {_MOST_REPETITIONS:,} times")
 
     def _outside_class(self, token: str) -> str:
         flags = self.flags[-1]
@@ -189,9 +213,33 @@ def compile_java(pattern: str) -> regex.Pattern[str]:
     """Compile a Java pattern, or raise `ValueError`."""
     try:
         return regex.compile("".join(_Translator(pattern).pieces()), regex.VERSION1)
-    except (regex.error, ValueError) as error:
+    except (regex.error, ValueError, RecursionError) as error:
         cause = getattr(error, "msg", error)
         raise ValueError(f'"{pattern}" is no regular expression: {cause}') from error
+
+
+def _stopped_in_time(pattern: str, text: str, search: Callable[..., T], *arguments: Any) -> T:
+    try:
+        return search(*arguments, text, timeout=RUNAWAY_SECONDS)
+    except TimeoutError:
+        raise InputError(
+            f'the regular expression "{pattern}" was stopped after {RUNAWAY_SECONDS} s on the value "{text[:60]}";'
+            " repetitions that can match the same text, as in (a|a)+, take exponential time"
+        ) from None
+
+
+def find_all(pattern: str, text: str) -> list[regex.Match[str]]:
+    compiled = compile_java(pattern)
+    return _stopped_in_time(pattern, text, lambda text, timeout: list(compiled.finditer(text, timeout=timeout)))
+
+
+def occurs(pattern: str, text: str) -> bool:
+    return bool(_stopped_in_time(pattern, text, compile_java(pattern).search))
+
+
+def matches(pattern: str, text: str) -> bool:
+    """Whether the whole text matches."""
+    return bool(_stopped_in_time(pattern, text, compile_java(pattern).fullmatch))
 
 
 def parse_replacement(text: str, pattern: regex.Pattern[str]) -> list[str | int]:
@@ -224,7 +272,7 @@ def replacer(pattern: str, replacement: str) -> Callable[[str], str]:
     compiled = compile_java(pattern)
     parts = parse_replacement(replacement, compiled)
     template = "".join(rf"\g<{p}>" if isinstance(p, int) else p.replace("\\", r"\\") for p in parts)
-    return lambda text: compiled.sub(template, text)
+    return lambda text: _stopped_in_time(pattern, text, compiled.sub, template)
 
 
 def split(pattern: str, text: str) -> list[str]:
@@ -234,7 +282,7 @@ def split(pattern: str, text: str) -> list[str]:
     (['', 'a', '', 'b'], [''], [])
     """
     pieces, start = [], 0
-    for separator in compile_java(pattern).finditer(text):
+    for separator in find_all(pattern, text):
         if separator.end():
             pieces.append(text[start : separator.start()])
             start = separator.end()

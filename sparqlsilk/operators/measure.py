@@ -8,11 +8,13 @@ from typing import ClassVar
 import numpy as np
 import polars as pl
 
-from sparqlsilk.operators.arrays import Floats, Ids, Pairs
+from sparqlsilk.operators.arrays import Floats, Ids, Mask, Pairs
 from sparqlsilk.operators.registry import Operator
 
 # Bounds are widened by this share, so that rounding never drops a pair that lies exactly on one.
 SLACK = 1e-9
+# For measures whose time for one pair grows with the square of the length.
+LONGEST_TEXT = 100_000
 
 Index = Callable[[Ids, int | None], Pairs]
 """Takes left items and a limit, and gives each (left, right) pair that may be within the index's bound, once.
@@ -21,11 +23,22 @@ It raises `TooManyPairsError` rather than pass the limit, and is called from sev
 """
 
 
+def nearest(distances: Sequence[float]) -> float:
+    """NaN wins over all but 0, as in Silk."""
+    if 0 in distances:
+        return 0.0
+    return math.nan if any(map(math.isnan, distances)) else min(distances)
+
+
 class Matcher:
     """A measure made ready for two columns of distinct items, which are named by their row numbers."""
 
     def distances(self, left: Ids, right: Ids) -> Floats:
         raise NotImplementedError
+
+    def unread(self) -> tuple[Mask, Mask] | None:
+        """Which left and right items are not what `Measure.reads` names."""
+        return None
 
     def index(self, right: Ids, bound: float) -> Index:
         """A lossless index over these right items. Needed only where `Measure.indexes` says yes."""
@@ -49,6 +62,13 @@ class Measure(Operator):
     takes_sets: ClassVar[bool] = False
     # The distance is 0 for equal values and 1 for all others, so a store can join on them.
     is_exact: ClassVar[bool] = False
+    # No finite distance is above 1.
+    normalised: ClassVar[bool] = False
+    # What a value must be to have a distance, as in "a number".
+    reads: ClassVar[str] = ""
+    # Why else a distance can be infinite.
+    infinite_when: ClassVar[str] = ""
+    longest_value: ClassVar[int | None] = None
     # What the plan calls this measure's index.
     index_name: ClassVar[str] = ""
     # The macro of `blocks.rq.j2` that computes a coarse key in a store.
@@ -62,11 +82,8 @@ class Measure(Operator):
         raise NotImplementedError
 
     def between(self, left: Sequence[str], right: Sequence[str], cutoff: float) -> float:
-        """The distance between the values of two entities. NaN wins over all but 0, as in Silk."""
-        distances = [self.distance(a, b, cutoff) for a in left for b in right]
-        if 0 in distances:
-            return 0.0
-        return math.nan if any(map(math.isnan, distances)) else min(distances)
+        """The distance between the values of two entities."""
+        return nearest([self.distance(a, b, cutoff) for a in left for b in right])
 
     def matcher(self, left: pl.Series, right: pl.Series, cutoff: float) -> Matcher:
         """The batch form."""
@@ -85,6 +102,8 @@ class Measure(Operator):
 
 
 class _PlainMatcher(Matcher):
+    """Calls the plain form for each pair."""
+
     def __init__(self, measure: Measure, left: pl.Series, right: pl.Series, cutoff: float) -> None:
         self._function = measure.between if measure.takes_sets else measure.distance
         self._left, self._right, self._cutoff = left.to_list(), right.to_list(), cutoff

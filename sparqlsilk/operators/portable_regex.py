@@ -2,7 +2,7 @@
 
 import re
 
-from sparqlsilk.operators.java_regex import compile_java, parse_replacement
+from sparqlsilk.operators.java_regex import compile_java, occurs, parse_replacement
 from sparqlsilk.operators.transform import SparqlForm
 
 _ESCAPE = r"\\[dwsDWS.()\[\]{}|*+?^$\\-]"
@@ -39,7 +39,7 @@ def regex_form(pattern: str, replacement: str) -> SparqlForm | None:
     """
     compiled = compile_java(pattern)
     # Without look-around, a pattern that can match nothing at all does so in the empty string.
-    if not _PORTABLE.fullmatch(pattern) or compiled.search(""):
+    if not _PORTABLE.fullmatch(pattern) or occurs(pattern, ""):
         return None
     parts = parse_replacement(replacement, compiled)
     added = "".join(part for part in parts if isinstance(part, str))

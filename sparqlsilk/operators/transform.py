@@ -1,7 +1,8 @@
 """What a transform is, and the faster forms it may offer."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import polars as pl
@@ -10,6 +11,22 @@ from sparqlsilk.operators.registry import Operator
 
 # The values of one input: a row for each value, with the number of its entity, ordered by entity.
 VALUES_SCHEMA = pl.Schema({"entity": pl.Int64(), "value": pl.String()})
+
+
+class RejectedError(Exception):
+    """A transform cannot take an entity's values. As in Silk 3, it then gives that entity none."""
+
+
+@dataclass
+class Rejections:
+    """For how many entities a transform failed, and the first cause."""
+
+    entities: int = 0
+    causes: list[str] = field(default_factory=list)
+
+    def add(self, entities: int, cause: object) -> None:
+        self.entities += entities
+        self.causes = self.causes or [str(cause)]
 
 
 @dataclass(frozen=True)
@@ -34,21 +51,28 @@ class Transform(Operator):
     kind: ClassVar[str] = "transform"
     # The set of results depends on the order of the input values, or on repeats among them.
     reads_order: ClassVar[bool] = True
-    # It has parameters that `fitted` takes from all the data, so no entity may be left in the store.
-    needs_fitting: ClassVar[bool] = False
-
-    def fitted(self, values: Iterable[str]) -> "Transform":
-        """This transform, made ready for these input values of both sides."""
-        return self
+    # The numbers of inputs that it takes, if not any.
+    arity: ClassVar[tuple[int, ...]] = ()
 
     def apply(self, inputs: Sequence[Sequence[str]]) -> list[str]:
-        """The plain form."""
+        """The plain form. It may raise `RejectedError`."""
         raise NotImplementedError
 
-    def batch(self, inputs: Sequence[pl.DataFrame], entities: int) -> pl.DataFrame:
-        """The batch form, over frames of `VALUES_SCHEMA`."""
+    def results(self, inputs: Sequence[Sequence[str]]) -> list[str]:
+        with suppress(RejectedError):
+            return self.apply(inputs)
+        return []
+
+    def batch(self, inputs: Sequence[pl.DataFrame], entities: int, rejections: Rejections) -> pl.DataFrame:
+        """The batch form of `results`, over frames of `VALUES_SCHEMA`."""
         grouped = [dict(frame.group_by("entity").agg("value").iter_rows()) for frame in inputs]
-        results = [self.apply([values.get(entity, []) for values in grouped]) for entity in range(entities)]
+        results = []
+        for entity in range(entities):
+            try:
+                results.append(self.apply([values.get(entity, []) for values in grouped]))
+            except RejectedError as error:
+                results.append([])
+                rejections.add(1, error)
         lists = pl.Series(results, dtype=pl.List(pl.String))
         return _flatten(pl.DataFrame({"entity": pl.int_range(entities, eager=True), "value": lists}))
 
@@ -58,19 +82,38 @@ class Transform(Operator):
 
 
 @dataclass(frozen=True)
-class _EachValue(Transform):
-    reads_order: ClassVar[bool] = False
+class EachValue(Transform):
+    """Treats each value by itself."""
 
-    def _map_distinct(self, inputs: Sequence[pl.DataFrame], function: Any, dtype: pl.DataType) -> pl.DataFrame:
-        values = merged(inputs)
+    reads_order: ClassVar[bool] = False
+    first_input_only: ClassVar[bool] = False
+
+    def _values(self, inputs: Sequence[Sequence[str]]) -> list[str]:
+        return all_values(inputs[:1] if self.first_input_only else inputs)
+
+    def _map_distinct(
+        self, inputs: Sequence[pl.DataFrame], function: Callable[[str], Any], dtype: pl.DataType, rejections: Rejections
+    ) -> pl.DataFrame:
+        values = merged(inputs[:1] if self.first_input_only else inputs)
         given = values["value"].unique()
-        results = pl.Series([function(value) for value in given.to_list()], dtype=dtype)
-        lookup = pl.DataFrame({"value": given, "result": results})
-        return values.join(lookup, on="value", maintain_order="left").select("entity", value="result")
+        causes, results = {}, []
+        for value in given.to_list():
+            try:
+                results.append(function(value))
+            except RejectedError as error:
+                results.append(None)
+                causes[value] = error
+        lookup = pl.DataFrame({"value": given, "result": pl.Series(results, dtype=dtype)})
+        mapped = values.join(lookup, on="value", maintain_order="left")
+        if causes:
+            rejected = mapped.filter(pl.col("result").is_null())
+            rejections.add(rejected["entity"].n_unique(), causes[rejected["value"][0]])
+            mapped = mapped.join(rejected, on="entity", how="anti", maintain_order="left")
+        return mapped.select("entity", value="result")
 
 
 @dataclass(frozen=True)
-class MapTransform(_EachValue):
+class MapTransform(EachValue):
     """Maps each value of each input to one value."""
 
     def map(self, value: str) -> str:
@@ -80,27 +123,31 @@ class MapTransform(_EachValue):
         return None
 
     def apply(self, inputs: Sequence[Sequence[str]]) -> list[str]:
-        return [self.map(value) for values in inputs for value in values]
+        return [self.map(value) for value in self._values(inputs)]
 
-    def batch(self, inputs: Sequence[pl.DataFrame], entities: int) -> pl.DataFrame:
-        return self._map_distinct(inputs, self.map, pl.String())
+    def batch(self, inputs: Sequence[pl.DataFrame], entities: int, rejections: Rejections) -> pl.DataFrame:
+        return self._map_distinct(inputs, self.map, pl.String(), rejections)
 
     def sparql(self, inputs: int) -> SparqlForm | None:
         return self.form() if inputs == 1 else None
 
 
 @dataclass(frozen=True)
-class SplitTransform(_EachValue):
+class SplitTransform(EachValue):
     """Maps each value of each input to any number of values."""
 
     def split(self, value: str) -> list[str]:
         raise NotImplementedError
 
     def apply(self, inputs: Sequence[Sequence[str]]) -> list[str]:
-        return [piece for values in inputs for value in values for piece in self.split(value)]
+        return [piece for value in self._values(inputs) for piece in self.split(value)]
 
-    def batch(self, inputs: Sequence[pl.DataFrame], entities: int) -> pl.DataFrame:
-        return _flatten(self._map_distinct(inputs, self.split, pl.List(pl.String)))
+    def batch(self, inputs: Sequence[pl.DataFrame], entities: int, rejections: Rejections) -> pl.DataFrame:
+        return _flatten(self._map_distinct(inputs, self.split, pl.List(pl.String), rejections))
+
+
+def all_values(inputs: Sequence[Sequence[str]]) -> list[str]:
+    return [value for values in inputs for value in values]
 
 
 def merged(inputs: Sequence[pl.DataFrame]) -> pl.DataFrame:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from sparqlsilk.planner.conditions import NEVER, bounds_of, link_condition
 from sparqlsilk.planner.expressions import compile_input
 from sparqlsilk.planner.plan import CoarseKey, Plan, Role
-from sparqlsilk.spec.model import comparisons, transforms
+from sparqlsilk.spec.model import comparisons
 
 # Computing a key costs the store about as much as sending a column, so `auto` wants a clear gain.
 LEAST_ENTITIES = 5_000
@@ -14,16 +14,17 @@ LARGEST_SHARE_KEPT = 0.25
 
 
 def block_in_store(plan: Plan) -> Plan:
-    used = (found.transform for side in plan.sides for node in plan.inputs(side) for found in transforms(node))
-    if plan.pushdown == "never" or not plan.blocking or any(transform.needs_fitting for transform in used):
+    if plan.pushdown == "never" or not plan.blocking or plan.sample or plan.needs_fitting:
         return plan
     rule, level = plan.interlink.rule, plan.interlink.filter.level
     sides = [s for s in plan.sides if s.profile.computes and (plan.pushdown == "always" or not s.in_memory)]
     keys = []
-    for compare in comparisons(rule) if sides else ():
+    for compare in (found for found in comparisons(rule) if sides and found.measure.coarse_key):
+        if compare.same_language:
+            continue
         may_be_missing = link_condition(rule, level, {compare: False}) != NEVER
         for within in bounds_of(link_condition(rule, level, {compare: True})):
-            if within.compare == compare and compare.measure.coarse_key and compare.measure.indexes(within.bound):
+            if within.compare == compare and compare.measure.indexes(within.bound):
                 keys += [
                     CoarseKey(compare, within.bound, side.role, expression, may_be_missing)
                     for side in sides

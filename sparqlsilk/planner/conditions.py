@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 
 from sparqlsilk.operators.measure import SLACK
@@ -10,6 +11,7 @@ from sparqlsilk.spec.model import Aggregate, Compare, Rule
 # With more children or deeper down, the subsets of an aggregate's children are too many to try.
 _MOST_CHILDREN_FOR_ALL_SUBSETS = 7
 _DEEPEST_FOR_ALL_SUBSETS = 1
+_DEEPEST_FOR_SEVERAL_SUBSETS = 6
 
 Presence = Mapping[Compare, bool]
 """Whether both entities have values for a comparison. One that is left out may go either way."""
@@ -65,28 +67,33 @@ def _reaches(rule: Rule, level: float, presence: Presence, depth: int) -> Condit
     if isinstance(rule, Compare):
         if level > 1:
             return NEVER
-        # A comparison that fails scores -1, unless it is required and then has no score.
-        if level <= -1 and not rule.required:
+        if level <= rule.curve.lowest and not rule.voids:
             return ALWAYS
-        return Within(rule, rule.threshold * min(2.0, 1 - level))
-    required = [([child], -1.0) for child in rule.children if child.required]
-    return _combine(
-        AllOf,
-        (
-            _combine(AnyOf, (_reaches(child, least, presence, depth + 1) for child in children))
-            for children, least in [*required, *_demands(rule, level, presence, depth)]
-        ),
-    )
+        return Within(rule, rule.curve.bound(level, rule.threshold))
+
+    @cache
+    def counts_as(child: Rule, least: float) -> Condition:
+        stands_in = rule.stand_in is not None and rule.stand_in >= least - SLACK and not rule.needs(child)
+        if stands_in and not _always_scores(child, presence):
+            return ALWAYS
+        return _reaches(child, least, presence, depth + 1)
+
+    demands = list(_demands(rule, level, presence, depth))
+    alone = [children[0] for children, _ in demands if len(children) == 1]
+    demands += [([child], -1.0) for child in rule.children if rule.needs(child) and child not in alone]
+    return _combine(AllOf, (_combine(AnyOf, (counts_as(c, least) for c in children)) for children, least in demands))
 
 
 def _demands(rule: Aggregate, level: float, presence: Presence, depth: int) -> Iterator[tuple[list[Rule], float]]:
     """Sets of children of which at least one must reach a score."""
-    children = [child for child in rule.children if _may_score(child, presence)]
+    stands_in = rule.stand_in is not None
+    children = [child for child in rule.children if stands_in or _may_score(child, presence)]
     count = len(children)
-    certain = [child.required or _always_scores(child, presence) for child in children]
+    certain = [stands_in or rule.needs(child) or _always_scores(child, presence) for child in children]
     few = count <= _MOST_CHILDREN_FOR_ALL_SUBSETS and depth <= _DEEPEST_FOR_ALL_SUBSETS
     found: list[tuple[set[int], float]] = []
-    for size in range(1, count + 1) if few else sorted({1, max(1, count - 1), count}):
+    sizes = range(1, count + 1) if few else sorted({1, max(1, count - 1), count})
+    for size in sizes if depth <= _DEEPEST_FOR_SEVERAL_SUBSETS else [count]:
         for members in map(set, combinations(range(count), size)):
             others = [children[at] for at in range(count) if at not in members]
             # Where the aggregate has a score some child has one, but a part of them may all have none.
@@ -104,15 +111,18 @@ def _demands(rule: Aggregate, level: float, presence: Presence, depth: int) -> I
 def _may_score(rule: Rule, presence: Presence) -> bool:
     if isinstance(rule, Compare):
         return presence.get(rule, True)
-    possible = [_may_score(child, presence) for child in rule.children]
-    return any(possible) and all(p for p, child in zip(possible, rule.children, strict=True) if child.required)
+    return _has_score(rule, [_may_score(child, presence) for child in rule.children])
 
 
 def _always_scores(rule: Rule, presence: Presence) -> bool:
     if isinstance(rule, Compare):
-        return presence.get(rule, False) and not rule.required
-    certain = [_always_scores(child, presence) for child in rule.children]
-    return any(certain) and all(c for c, child in zip(certain, rule.children, strict=True) if child.required)
+        return presence.get(rule, False) and not rule.voids
+    return _has_score(rule, [_always_scores(child, presence) for child in rule.children])
+
+
+def _has_score(rule: Aggregate, scoring: list[bool]) -> bool:
+    needed = all(scores for scores, child in zip(scoring, rule.children, strict=True) if rule.needs(child))
+    return needed and any(scores or rule.stand_in is not None for scores in scoring)
 
 
 def _combine(kind: type[AllOf] | type[AnyOf], parts: Iterable[Condition]) -> Condition:

@@ -7,7 +7,8 @@ from sparqlsilk.planner import queries
 from sparqlsilk.planner.block_in_store import LARGEST_SHARE_KEPT, LEAST_ENTITIES, LEAST_RATIO
 from sparqlsilk.planner.conditions import ALWAYS, NEVER, AllOf, Condition, Within, link_condition
 from sparqlsilk.planner.plan import KeyJoin, Plan, Side, keys_of
-from sparqlsilk.spec.model import Compare, Rule, comparisons
+from sparqlsilk.spec.curves import Curve
+from sparqlsilk.spec.model import Compare, Filter, Rule, comparisons
 from sparqlsilk.stores.templates import Select
 
 _LINKS, _KEYS = "urn:sparqlsilk:scratch:links", "urn:sparqlsilk:scratch:keys"
@@ -17,6 +18,7 @@ def describe(plan: Plan) -> str:
     interlink = plan.interlink
     lines = [f"Interlink {interlink.id}: links of type <{interlink.link_type}>"]
     lines += [f"  {side.role}: {side.label} ({side.profile.name})" for side in plan.sides]
+    lines += [f"  and back, of type <{interlink.inverse_link_type}>"] * bool(interlink.inverse_link_type)
     lines += ["", "Rule", *(f"  {line}" for line in _rule(interlink.rule))]
     if plan.key_join:
         lines += _key_join(plan, plan.key_join)
@@ -30,10 +32,16 @@ def describe_bound(within: Within) -> str:
     return f"{within.compare} <= {within.bound:.6g}"
 
 
+def describe_threshold(compare: Compare) -> str:
+    if compare.curve is Curve.SIGNED:
+        return f"threshold {compare.threshold:g}"
+    return f"{compare.curve.name.lower()} similarity, 0 from distance {compare.threshold:g}"
+
+
 def _rule(rule: Rule) -> Iterator[str]:
     options = (f", weight {rule.weight}" if rule.weight != 1 else "") + (", required" if rule.required else "")
     if isinstance(rule, Compare):
-        yield f"{rule}, threshold {rule.threshold:g}{options}"
+        yield f"{rule}, {describe_threshold(rule)}{options}{', same language' * rule.same_language}"
     else:
         yield f"{rule.aggregator}{options}"
         yield from (f"  {line}" for child in rule.children for line in _rule(child))
@@ -58,7 +66,10 @@ def _reads(plan: Plan, side: Side) -> Iterator[str]:
             title = f"{when}, read only the blocks with a partner for {key.compare}:"
             yield _step(title, queries.entities_in_blocks(side, key, Blocks(frozenset({"..."}), 1)))
     for read in side.reads:
-        yield _step(f"Read {read.input}:", queries.values(side, read).suited_to(side.profile))
+        if side.walks(read):
+            yield f"  Read {read.input} one step at a time, because this store loses results of paths that repeat."
+        else:
+            yield _step(f"Read {read.input}:", queries.values(side, read).suited_to(side.profile))
 
 
 def _matching(plan: Plan) -> Iterator[str]:
@@ -84,10 +95,20 @@ def _matching(plan: Plan) -> Iterator[str]:
             yield "  Score every pair: no index covers this."
     if link_filter.threshold > 0:
         yield f"  Keep confidences of {link_filter.threshold:g} and more."
+    yield from _selection(link_filter)
+
+
+def _selection(link_filter: Filter) -> Iterator[str]:
+    if link_filter.drops_self_links:
+        yield "  Drop links of an entity to itself" + (
+            ", and one of two mirrored links." if link_filter.dedupe else "."
+        )
     if link_filter.unambiguous:
         yield "  Keep the links of sources that have exactly one."
-    elif link_filter.limit is not None:
+    elif link_filter.limit is not None and not link_filter.one_to_one:
         yield f"  Keep the best {link_filter.limit} for each source."
+    if link_filter.one_to_one:
+        yield "  Keep one link for each entity, the best first."
 
 
 def _indexable(condition: Condition) -> bool:
@@ -121,10 +142,12 @@ def _key_join(plan: Plan, join: KeyJoin) -> Iterator[str]:
             yield f"  Only if {' and '.join(lacking)}: join those entities on {keys}."
             continue
         sparql: list[str | Select] = [*queries.store_keys(branch, None, stage)] if stage else []
-        if plan.links_stay:
+        if plan.links_are_staged:
             sparql.append(queries.insert_links(branch, None, stage, _LINKS, interlink.link_type))
         else:
             sparql.append(queries.select_pairs(branch, None, stage).suited_to(plan.source.profile))
         yield _step(f"Join on {keys}:", *sparql)
-    if plan.links_stay and (interlink.filter.unambiguous or interlink.filter.limit is not None):
+    if not plan.links_are_staged:
+        yield from ["\nIn Python", *steps] if (steps := list(_selection(interlink.filter))) else ()
+    elif interlink.filter.unambiguous or interlink.filter.limit is not None:
         yield _step("Apply the filter:", queries.filter_links(interlink, plan.source.profile, _LINKS, f"{_LINKS}-kept"))

@@ -38,10 +38,10 @@ def of_path(path: PathInput) -> Expression:
 
 
 def compile_input(node: Input) -> Expression | None:
-    """None if some transform has no SPARQL form."""
+    """None if some transform has no SPARQL form, or a path repeats a step, which not every store can."""
     paths: list[PathInput] = []
     root = _compile(node, paths)
-    if root is None:
+    if root is None or any(path.repeats for path in paths):
         return None
     forms = list(_forms(root))
     hazards = {hazard for form in forms for hazard in form.hazards}

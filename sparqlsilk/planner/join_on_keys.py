@@ -18,7 +18,7 @@ Pattern = tuple[str, ...]
 
 def join_on_keys(plan: Plan) -> Plan:
     compares = comparisons(plan.interlink.rule)
-    if not (compares and all(compare.measure.is_exact for compare in compares) and plan.blocking):
+    if not (compares and all(compare.is_exact for compare in compares) and plan.blocking) or plan.sample:
         return plan
 
     def without_join(reason: str) -> Plan:

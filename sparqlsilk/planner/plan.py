@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from sparqlsilk.planner.expressions import Expression
-from sparqlsilk.spec.model import Compare, Input, Interlink, comparisons
+from sparqlsilk.spec.model import Compare, Input, Interlink, comparisons, transforms
 from sparqlsilk.spec.restriction import Restriction
 from sparqlsilk.stores.profiles import Profile
 
@@ -25,6 +25,12 @@ class Side:
     # The store is in this process's memory, so leaving data in it saves nothing.
     in_memory: bool = False
     reads: tuple[Expression, ...] = ()
+    # Values are read with their language tags, so one text in two languages is two values.
+    needs_languages: bool = False
+
+    def walks(self, read: Expression) -> bool:
+        """The path is followed from Python, with a query for each step."""
+        return self.profile.loses_paths and read.paths[0].repeats
 
     def input_of(self, compare: Compare) -> Input:
         return compare.source if self.role == "source" else compare.target
@@ -87,6 +93,8 @@ class Plan:
     one_store: bool = False
     # That store also receives the links.
     links_stay: bool = False
+    # Only so many entities of each side are read.
+    sample: int | None = None
     key_join: KeyJoin | None = None
     coarse_keys: tuple[CoarseKey, ...] = ()
     # Why a faster way was not taken.
@@ -95,6 +103,18 @@ class Plan:
     @property
     def sides(self) -> tuple[Side, Side]:
         return self.source, self.target
+
+    @property
+    def needs_fitting(self) -> bool:
+        used = [found.transform for side in self.sides for node in self.inputs(side) for found in transforms(node)]
+        return any(op.needs_fitting for op in (*used, *(c.measure for c in comparisons(self.interlink.rule))))
+
+    @property
+    def links_are_staged(self) -> bool:
+        """The links of a join can go to their graph without passing through Python."""
+        link_filter = self.interlink.filter
+        in_python = link_filter.weighs_sources_together or link_filter.drops_self_links
+        return self.links_stay and not (in_python or self.interlink.inverse_link_type)
 
     def inputs(self, side: Side) -> list[Input]:
         return list(dict.fromkeys(map(side.input_of, comparisons(self.interlink.rule))))

@@ -6,18 +6,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sparqlsilk.planner.expressions import Expression, compile_input
+from sparqlsilk.planner.expressions import Expression, compile_input, of_path
 from sparqlsilk.planner.plan import Plan, Side
-from sparqlsilk.spec.model import Input, TransformInput, transforms
+from sparqlsilk.spec.model import Input, TransformInput
+from sparqlsilk.spec.paths import PathInput
 
 
 def push_down_transforms(plan: Plan) -> Plan:
     def reading(side: Side) -> Side:
-        inputs = plan.inputs(side)
-        reads_order = any(found.transform.reads_order for node in inputs for found in transforms(node))
-        if plan.pushdown != "always" or not side.profile.computes or reads_order:
+        if plan.pushdown != "always" or not side.profile.computes or side.needs_languages:
             return side
-        return replace(side, reads=tuple(dict.fromkeys(read for node in inputs for read in chains(node))))
+        return replace(side, reads=tuple(dict.fromkeys(read for node in plan.inputs(side) for read in chains(node))))
 
     return replace(plan, source=reading(plan.source), target=reading(plan.target))
 
@@ -30,7 +29,7 @@ def chains(node: Input) -> Iterator[Expression]:
     >>> [str(chain.input) for chain in chains(tokens)]
     ['lowerCase(rdfs:label)', 'rdfs:comment']
     """
-    expression = compile_input(node)
+    expression = of_path(node) if isinstance(node, PathInput) else compile_input(node)
     if expression and len(expression.paths) == 1:
         yield expression
     elif isinstance(node, TransformInput):

@@ -7,6 +7,7 @@ from sparqlsilk.operators.measure import Blocks
 from sparqlsilk.planner.expressions import Expression
 from sparqlsilk.planner.plan import Branch, CoarseKey, Side
 from sparqlsilk.spec.model import Interlink
+from sparqlsilk.spec.paths import PathInput
 from sparqlsilk.stores.profiles import Profile
 from sparqlsilk.stores.templates import Select, digest, render
 
@@ -27,22 +28,30 @@ class Dictionary:
         return f'<{name}> <{KEY_PREDICATE}> "{digest(key)}" .'
 
 
-def entities(side: Side) -> Select:
-    return Select.of("entities.rq", side=side, block=None, lacking=None)
+def entities(side: Side, only: str | None = None) -> Select:
+    return Select.of("entities.rq", side=side, block=None, lacking=None, only=only)
 
 
 def entities_in_blocks(side: Side, key: CoarseKey, blocks: Blocks) -> Select:
     macro = key.compare.measure.coarse_key
     block = {"macro": macro, "expression": key.expression, "size": blocks.size, "members": blocks.keys}
-    return Select.of("entities.rq", side=side, block=block, lacking=None)
+    return Select.of("entities.rq", side=side, block=block, lacking=None, only=None)
 
 
 def lacking(side: Side, expression: Expression) -> Select:
-    return Select.of("entities.rq", side=side, block=None, lacking=expression)
+    return Select.of("entities.rq", side=side, block=None, lacking=expression, only=None)
 
 
 def values(side: Side, expression: Expression, subjects: Sequence[str] | None = None) -> Select:
     return Select.of("values.rq", side=side, expression=expression, subjects=subjects)
+
+
+def hop(side: Side, path: PathInput, nodes: list[str]) -> Select:
+    return Select.of("hop.rq", graph=side.graph, profile=side.profile, path=path, nodes=nodes)
+
+
+def census(side: Side, what: str, rows: int, *, term: str = "", path: PathInput | None = None) -> Select:
+    return Select.of("census.rq", side=side, what=what, rows=rows, term=term, path=path)
 
 
 def hazardous_values(side: Side, expression: Expression) -> Select:

@@ -1,5 +1,6 @@
 """A spec's XML, with errors and warnings that name the file and line."""
 
+import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,40 +10,65 @@ from lxml import etree
 
 from sparqlsilk.errors import InputError, unknown
 from sparqlsilk.operators.registry import convert
-from sparqlsilk.stores.rdf_files import open_input
+from sparqlsilk.stores.input_files import decode, open_input, without_declaration
 
 Element = etree._Element
 T = TypeVar("T", str, int, float, bool)
 
 _EDITOR_STATE = ("MetaData", "RuleLayout", "UiAnnotations")
+LARGEST_SPEC = 8_000_000
+DEEPEST_NESTING = 100
+_TOO_DEEP = f"elements are nested more than {DEEPEST_NESTING} deep, the limit for a spec"
+_DOCTYPE = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
+
+
+def _parse(file: Path) -> Element:
+    with open_input(file) as stream:
+        content = stream.read(LARGEST_SPEC + 1)
+    if len(content) > LARGEST_SPEC:
+        raise InputError(f"is larger than {LARGEST_SPEC:,} bytes, the limit for a spec", file, 1)
+    text = without_declaration(decode(content, file, advice=', or name its encoding in <?xml ... encoding="..."?>'))
+    if doctype := _DOCTYPE.match(text):
+        raise InputError("a spec may not have a DOCTYPE or declare entities", file, doctype[0].count("\n") + 1)
+    parser = etree.XMLParser(
+        resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True
+    )
+    try:
+        return etree.fromstring(re.sub("\r\n?", "\n", text).encode(), parser)
+    except etree.XMLSyntaxError as error:
+        cause = f"not well-formed XML: {error.msg.partition(', line ')[0].strip()}"
+        raise InputError(_TOO_DEEP if "Excessive depth" in cause else cause, file, error.lineno or 1) from error
 
 
 class Document:
     def __init__(self, file: Path) -> None:
         self.file = file
-        self.warnings: list[str] = []
-        with open_input(file) as stream:
-            content = stream.read()
-        parser = etree.XMLParser(
-            resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True
-        )
-        try:
-            self.root = etree.fromstring(content, parser)
-        except etree.XMLSyntaxError as error:
-            cause = error.msg.partition(", line ")[0].strip()
-            raise InputError(f"not well-formed XML: {cause}", file, error.lineno or 1) from error
-        if getattr(self.root.getroottree().docinfo, "doctype", ""):
-            raise self.error(self.root, "a spec may not have a DOCTYPE or declare entities")
+        self.root = self._current = _parse(file)
+        self._warnings: dict[tuple[int, str], None] = {}
         for element in self.root.iter():
             element.tag = etree.QName(element).localname
-        self._current = self.root
+        for element in self.root.iterfind("/".join("*" * DEEPEST_NESTING)):
+            raise self.error(element, _TOO_DEEP)
+
+    @staticmethod
+    def line(element: Element) -> int:
+        return element.sourceline or 1  # type: ignore[return-value]
 
     def error(self, element: Element, cause: str) -> InputError:
-        return InputError(cause, self.file, element.sourceline)  # type: ignore[arg-type]
+        return InputError(cause, self.file, self.line(element))
 
-    def warn(self, message: str, element: Element | None = None) -> None:
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        ordered = sorted(self._warnings, key=lambda warning: warning[0])
+        return tuple(str(InputError(message, self.file, line)) for line, message in ordered)
+
+    def warn(self, message: str, element: Element | None = None, *, once: bool = False) -> None:
         """Warn about an element, by default the one being read."""
-        self.warnings.append(str(self.error(self._current if element is None else element, message)))
+        if not (once and any(message == earlier for _, earlier in self._warnings)):
+            self.warn_at(self.line(self._current if element is None else element), message)
+
+    def warn_at(self, line: int | None, message: str) -> None:
+        self._warnings[line or 1, message] = None
 
     @contextmanager
     def at(self, element: Element) -> Iterator[None]:
@@ -53,8 +79,7 @@ class Document:
         except InputError as error:
             if error.file is not None:
                 raise
-            first_line = self.error(element, "").line or 1
-            raise InputError(error.cause, self.file, first_line + (error.line or 1) - 1) from error
+            raise InputError(error.cause, self.file, self.line(element) + (error.line or 1) - 1) from error
 
     def children(self, element: Element, *allowed: str) -> list[Element]:
         for child in element:
@@ -98,8 +123,12 @@ class Document:
                 raise self.error(element, f"in <{element.tag}>: {unknown('attribute', name, allowed)}")
 
     def params(self, element: Element) -> dict[str, str]:
-        found = {}
+        found: dict[str, str] = {}
         for param in element.findall("Param"):
-            value = param.get("value", param.text)
-            found[self.text(param, "name")] = self.text(param, "value") if value is None else value
+            if "path" in param.attrib:
+                raise self.error(param, "<Param> has no path; did you mean <Input>?")
+            name = self.text(param, "name")
+            if name in found:
+                self.warn(f'the parameter "{name}" is given twice; the last one holds', param)
+            found[name] = param.get("value", param.text or "")
         return found

@@ -1,14 +1,17 @@
 """A link specification, with every name resolved and every operator built."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Literal
 
 from sparqlsilk.errors import InputError
-from sparqlsilk.operators import Aggregator, Measure, Transform
+from sparqlsilk.operators import Aggregator, Dialect, Measure, Transform
+from sparqlsilk.spec.curves import Curve
 from sparqlsilk.spec.paths import PathInput
 from sparqlsilk.spec.restriction import Restriction
+from sparqlsilk.stores.csv_files import CsvFile
 from sparqlsilk.stores.http import Login
 from sparqlsilk.stores.rdf_files import RdfFile
 
@@ -17,6 +20,7 @@ from sparqlsilk.stores.rdf_files import RdfFile
 class TransformInput:
     transform: Transform
     inputs: tuple["Input", ...]
+    line: int | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         return f"{self.transform}({', '.join(map(str, self.inputs))})"
@@ -33,6 +37,26 @@ class Compare:
     threshold: float = 0
     weight: int = 1
     required: bool = False
+    curve: Curve = Curve.SIGNED
+    # What the measure is told as its cut-off, where that is not the threshold.
+    own_cutoff: float | None = None
+    # Values in different languages are infinitely far apart.
+    same_language: bool = False
+    line: int | None = field(default=None, compare=False)
+
+    @property
+    def cutoff(self) -> float:
+        return self.threshold if self.own_cutoff is None else self.own_cutoff
+
+    @property
+    def is_exact(self) -> bool:
+        """The distance is 0 if the inputs share a value and else 1, so they can be joined."""
+        return self.measure.is_exact and not self.same_language
+
+    @property
+    def voids(self) -> bool:
+        """Beyond twice the threshold it has no score, rather than the lowest."""
+        return self.required and self.curve is Curve.SIGNED
 
     def __str__(self) -> str:
         return f"{self.measure}({self.source}, {self.target})"
@@ -44,6 +68,17 @@ class Aggregate:
     children: tuple["Rule", ...]
     weight: int = 1
     required: bool = False
+    line: int | None = field(default=None, compare=False)
+
+    def needs(self, child: "Rule") -> bool:
+        """Whether it has no score if this child has none."""
+        return child.required or self.aggregator.missing == "void"
+
+    @property
+    def stand_in(self) -> float | None:
+        """The score that another child without one counts as, unless it is left out."""
+        missing = self.aggregator.missing
+        return None if isinstance(missing, str) else missing
 
 
 Rule = Compare | Aggregate
@@ -54,6 +89,19 @@ def comparisons(rule: Rule) -> list[Compare]:
     if isinstance(rule, Compare):
         return [rule]
     return list(dict.fromkeys(found for child in rule.children for found in comparisons(child)))
+
+
+def with_comparisons(rule: Rule, change: Callable[[Compare], Compare]) -> Rule:
+    if isinstance(rule, Compare):
+        return change(rule)
+    return replace(rule, children=tuple(with_comparisons(child, change) for child in rule.children))
+
+
+def with_transforms(node: Input, change: Callable[[Transform], Transform]) -> Input:
+    if isinstance(node, PathInput):
+        return node
+    inputs = tuple(with_transforms(child, change) for child in node.inputs)
+    return replace(node, transform=change(node.transform), inputs=inputs)
 
 
 def transforms(node: Input) -> Iterator[TransformInput]:
@@ -86,26 +134,36 @@ class Unusable:
 
     error: InputError
     is_endpoint: bool = False
+    # The spec says something wrong, and does not just leave a gap for the caller to fill.
+    is_wrong: bool = False
 
 
 @dataclass(frozen=True)
 class Entities:
     """One side of an interlink."""
 
-    data: RdfFile | Endpoint | Unusable
+    data: RdfFile | CsvFile | Endpoint | Unusable
     graph: str | None
     restriction: Restriction
 
 
 @dataclass(frozen=True)
 class Band:
-    """The confidences from `minimum` up to, but not including, `maximum`."""
+    """The confidences between `minimum` and `maximum`, with one of the two."""
 
     minimum: float = -math.inf
     maximum: float = math.inf
+    closed: Literal["left", "right"] = "left"
 
     def __contains__(self, confidence: float) -> bool:
-        return self.minimum <= confidence < self.maximum
+        edge = self.minimum if self.closed == "left" else self.maximum
+        return self.minimum < confidence < self.maximum or confidence == edge
+
+    def __str__(self) -> str:
+        low, high = ("<=", "<") if self.closed == "left" else ("<", "<=")
+        above = f"{self.minimum:g} {low} " if self.minimum > -math.inf else ""
+        below = f" {high} {self.maximum:g}" if self.maximum < math.inf else ""
+        return f"{above}confidence{below}" if above or below else ""
 
 
 @dataclass(frozen=True)
@@ -133,6 +191,20 @@ class Filter:
     limit: int | None = None
     # Keep only the links of sources that have exactly one.
     unambiguous: bool = False
+    # No entity is the source of two links, or the target of two.
+    one_to_one: bool = False
+    no_self_links: bool = False
+    # No self links, and one link for two entities that are linked in both directions.
+    dedupe: bool = False
+
+    @property
+    def weighs_sources_together(self) -> bool:
+        """The links of one source can displace those of another."""
+        return self.one_to_one or self.dedupe
+
+    @property
+    def drops_self_links(self) -> bool:
+        return self.no_self_links or self.dedupe
 
     @property
     def level(self) -> float:
@@ -149,6 +221,8 @@ class Interlink:
     link_type: str
     filter: Filter = Filter()
     outputs: tuple[Output, ...] = ()
+    # Each link is also written backward, with this predicate.
+    inverse_link_type: str | None = None
 
 
 @dataclass(frozen=True)
@@ -157,5 +231,8 @@ class Spec:
 
     interlinks: tuple[Interlink, ...]
     file: Path | None = None
-    dialect: str = "2.7"
+    dialect: Dialect = "2.7"
     warnings: tuple[str, ...] = ()
+    # Why the file was read in that dialect.
+    clue: str = "as given"
+    prefixes: Mapping[str, str] = field(default_factory=dict, compare=False)

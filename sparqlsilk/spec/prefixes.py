@@ -11,6 +11,11 @@ WELL_KNOWN = {
     "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
     "owl": "http://www.w3.org/2002/07/owl#",
     "xsd": "http://www.w3.org/2001/XMLSchema#",
+    "skos": "http://www.w3.org/2004/02/skos/core#",
+    "foaf": "http://xmlns.com/foaf/0.1/",
+    "dc": "http://purl.org/dc/elements/1.1/",
+    "dbpprop": "http://dbpedia.org/property/",
+    "dcterms": "http://purl.org/dc/terms/",
 }
 
 

@@ -1,97 +1,140 @@
 """Reads a Silk-LSL file."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from sparqlsilk.spec.builder import check_limit
-from sparqlsilk.spec.dataset_reader import DatasetReader
+from sparqlsilk.operators import Aggregator, Dialect, create
+from sparqlsilk.spec import lint
+from sparqlsilk.spec.builder import check_dialect, check_limit
+from sparqlsilk.spec.datasets import declared
+from sparqlsilk.spec.dialects import detect
 from sparqlsilk.spec.document import Document, Element
-from sparqlsilk.spec.model import Entities, Filter, Interlink, Spec
+from sparqlsilk.spec.early_syntax import modernise
+from sparqlsilk.spec.model import Aggregate, Entities, Filter, Interlink, Rule, Spec, Unusable
+from sparqlsilk.spec.output_reader import OutputReader
 from sparqlsilk.spec.prefixes import WELL_KNOWN, Prefixes
 from sparqlsilk.spec.restriction import parse_restriction
 from sparqlsilk.spec.rule_reader import RULES, RuleReader
+from sparqlsilk.spec.source_reader import SourceReader
+from sparqlsilk.stores.csv_files import CsvFile
 from sparqlsilk.stores.terms import SAME_AS
 
 _SECTIONS = ("Prefixes", "DataSources", "Blocking", "Interlinks", "Transforms", "Outputs")
-_RULE_TAGS = ("LinkageRule", "LinkCondition")
+RULE_TAGS = ("LinkageRule", "LinkCondition")
 _INTERLINK_PARTS = ("LinkType", "SourceDataset", "TargetDataset", "Blocking", "Filter", "Outputs", "Output")
+MOST_COMPARISONS = 500
 
 
-def read_spec(file: str | PathLike[str]) -> Spec:
+def read_spec(file: str | PathLike[str], dialect: Dialect | None = None) -> Spec:
     """Read a Silk link specification. Raises `InputError`, with the file and line, if it is wrong."""
-    return _Reader(Document(Path(file))).spec()
+    return read_document(Document(Path(file)), dialect)
+
+
+def read_document(document: Document, dialect: Dialect | None) -> Spec:
+    if document.root.tag not in ("Silk", "Interlink"):
+        raise document.error(document.root, f"a spec starts with <Silk>, not <{document.root.tag}>")
+    modernise(document)
+    dialect, clue = (check_dialect(dialect), "as given") if dialect else detect(document.root)
+    namespaces = _namespaces(document)
+    interlinks = _Reader(document, dialect, namespaces).interlinks()
+    return Spec(interlinks, document.file, dialect, document.warnings, clue, namespaces)
+
+
+def _namespaces(document: Document) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for prefix in (p for section in document.root.findall("Prefixes") for p in document.children(section, "Prefix")):
+        name, namespace = document.text(prefix, "id"), document.text(prefix, "namespace").strip()
+        if name in found:
+            which = "" if found[name] == namespace else " with different namespaces; the last one holds"
+            document.warn(f'the prefix "{name}" is declared twice{which}', prefix)
+        if namespace.endswith(("#.", "/.")):
+            document.warn(f'the namespace "{namespace}" ends in a stray dot, which is left out', prefix)
+            namespace = namespace[:-1]
+        elif not namespace.endswith(("/", "#", ":", "_", "=")):
+            document.warn(f'the namespace "{namespace}" ends in neither / nor #; it is used as written', prefix)
+        found[name] = namespace
+    return found
 
 
 class _Reader:
-    def __init__(self, document: Document) -> None:
-        self._document = document
-        if document.root.tag not in ("Silk", "Interlink"):
-            raise document.error(document.root, f"a spec starts with <Silk>, not <{document.root.tag}>")
-        declared = {
-            document.text(prefix, "id"): document.text(prefix, "namespace").strip()
-            for section in document.root.findall("Prefixes")
-            for prefix in document.children(section, "Prefix")
-        }
-        self._assumed: set[str] = set()
-        self._prefixes = Prefixes(declared, self._warn_of_assumed)
-        self._datasets = DatasetReader(document)
+    def __init__(self, document: Document, dialect: Dialect, namespaces: dict[str, str]) -> None:
+        self._document, self._dialect = document, dialect
+        self._prefixes = Prefixes(namespaces, self._warn_of_assumed)
+        sources = declared(document, "DataSources", "DataSource", "Dataset")
+        self._sources = SourceReader(document, sources, dialect)
+        self._outputs = OutputReader(document, sources, dialect)
 
     def _warn_of_assumed(self, prefix: str) -> None:
-        if prefix not in self._assumed:
-            self._assumed.add(prefix)
-            self._document.warn(f'the prefix "{prefix}" is not declared; it is taken as {WELL_KNOWN[prefix]}')
+        self._document.warn(f'the prefix "{prefix}" is not declared; it is taken as {WELL_KNOWN[prefix]}', once=True)
 
-    def spec(self) -> Spec:
+    def interlinks(self) -> tuple[Interlink, ...]:
         document, root = self._document, self._document.root
+        for blocking in root.iter("Blocking"):
+            document.value(blocking, "blocks", int)
+        for task in root.iterfind("Transforms/*"):
+            document.warn(f'the <{task.tag}> task "{task.get("id", "")}" is not run', task)
         elements = [root]
         if root.tag == "Silk":
             document.children(root, *_SECTIONS)
-            elements = document.children(document.required(root, "Interlinks"), "Interlink")
+            elements = [e for section in root.findall("Interlinks") for e in document.children(section, "Interlink")]
         if not elements:
-            raise document.error(root, "the spec has no <Interlink>")
+            only = "; <Transform> tasks are not run" if root.find("Transforms/*") is not None else ""
+            raise document.error(root, f"the spec has no <Interlink>{only}")
         interlinks: dict[str, Interlink] = {}
         for element in elements:
             interlink = self._interlink(element)
             if interlinks.setdefault(interlink.id, interlink) is not interlink:
                 raise document.error(element, f'two interlinks have the id "{interlink.id}"')
-        for task in root.iterfind("Transforms/Transform"):
-            document.warn("<Transform> tasks are not run", task)
-        return Spec(tuple(interlinks.values()), document.file, warnings=tuple(dict.fromkeys(document.warnings)))
+            for line, doubt in lint.doubts(interlink):
+                document.warn_at(line, doubt)
+        return tuple(interlinks.values())
 
     def _interlink(self, element: Element) -> Interlink:
         document = self._document
-        document.children(element, *_INTERLINK_PARTS, *_RULE_TAGS)
+        document.children(element, *_INTERLINK_PARTS, *RULE_TAGS)
         source, target = (document.required(element, "SourceDataset"), document.required(element, "TargetDataset"))
         sides = self._entities(source, "--source"), self._entities(target, "--target")
-        rule = document.required(element, *_RULE_TAGS)
-        document.children(rule, *RULES, "Filter")
-        self._refuse_other_dialects(element, rule)
-        root = document.optional(rule, *RULES)
-        if root is None:
-            raise document.error(rule, "the rule is empty, so it could link nothing")
-        link_filter, default_threshold = self._filter(element, rule)
-        reader = RuleReader(document, self._prefixes, self._variable(source), self._variable(target), default_threshold)
+        rule = document.required(element, *RULE_TAGS)
+        document.only_attributes(rule, ("id", "linkType", "inverseLinkType", "excludeSelfReferences"))
+        link_filter, threshold = self._filter(element, rule)
+        has_columns = any(
+            isinstance(side.data, CsvFile) or (isinstance(side.data, Unusable) and not side.data.is_endpoint)
+            for side in sides
+        )
+        variables = self._variable(source), self._variable(target)
+        reader = RuleReader(document, self._prefixes, self._dialect, *variables, threshold, has_columns)
+        with document.at(rule):
+            inverse = rule.get("inverseLinkType", "").strip()
+            inverse_type = self._prefixes.expand_or_keep(inverse) if inverse else None
         return Interlink(
             document.text(element, "id"),
             *sides,
-            reader.rule(root),
+            self._rule(rule, reader),
             self._link_type(element, rule),
-            link_filter,
-            self._datasets.outputs(element),
+            replace(link_filter, no_self_links=bool(document.value(rule, "excludeSelfReferences", bool))),
+            self._outputs.outputs(element),
+            inverse_type,
         )
 
-    def _refuse_other_dialects(self, interlink: Element, rule: Element) -> None:
-        """Read as 2.7, these would give other links than their authors meant."""
-        has_distances = rule.xpath(".//Compare[@threshold or @metric='levenshteinDistance']")
-        if rule.tag == "LinkCondition" and not has_distances:
-            cause = "this rule combines similarities, as in Silk 2.0 to 2.4; only the 2.7 dialect is read"
-            raise self._document.error(rule, cause)
-        if rule.get("inverseLinkType") or self._document.value(rule, "excludeSelfReferences", bool):
-            cause = "inverseLinkType and excludeSelfReferences belong to Silk 3; only the 2.7 dialect is read"
-            raise self._document.error(rule, cause)
-        self._document.only_attributes(rule, ("id", "linkType", "inverseLinkType", "excludeSelfReferences"))
-        if interlink.xpath(".//RuleLayout | .//UiAnnotations"):
-            self._document.warn("Silk 3 saved this rule; it is scored as in Silk 2.7", rule)
+    def _rule(self, element: Element, reader: RuleReader) -> Rule:
+        document = self._document
+        document.children(element, *RULES, "Filter")
+        root, compares = document.optional(element, *RULES), element.findall(".//Compare")
+        if root is None or not compares:
+            raise document.error(element, "the rule is empty, so it could link nothing")
+        if len(compares) > MOST_COMPARISONS:
+            raise document.error(
+                element, f"the rule has {len(compares):,} comparisons; the limit is {MOST_COMPARISONS}"
+            )
+        bare = [compare for compare in compares if "threshold" not in compare.attrib]
+        if self._dialect != "2.3" and 0 < len(bare) < len(compares):
+            document.warn(f"only some comparisons have a threshold; this one gets {reader.given_threshold:g}", bare[0])
+        (rule,) = reader.rules([root])
+        if self._dialect == "2.3" and reader.given_threshold <= 0:
+            # A rule without a score has the similarity 0, which is then enough.
+            return Aggregate(create(Aggregator, "max", {}, "2.3"), (replace(rule, required=False),))
+        return rule
 
     def _variable(self, element: Element) -> str:
         return self._document.text(element, "var").strip().lstrip("?")
@@ -100,8 +143,10 @@ class _Reader:
         document = self._document
         document.only_attributes(element, ("dataSource", "var", "typeUri"))
         document.children(element, "RestrictTo")
+        entities = self._sources.entities(element, option)
         with document.at(element):
-            type_name = element.get("typeUri", "").strip()
+            # For a table, the Workbench puts the file's name there.
+            type_name = "" if isinstance(entities.data, CsvFile) else element.get("typeUri", "").strip()
             type_iri = self._prefixes.expand_or_keep(type_name) if type_name else None
         pattern = document.optional(element, "RestrictTo")
         with document.at(element if pattern is None else pattern):
@@ -111,7 +156,7 @@ class _Reader:
             restriction = parse_restriction(text, self._variable(element), self._prefixes, type_iri)
             if restriction.tokens and not restriction.mentions_entity:
                 document.warn(f"the restriction never mentions ?{self._variable(element)}, so it selects no class")
-        return self._datasets.entities(element, restriction, option)
+        return entities if entities.restriction.tokens else replace(entities, restriction=restriction)
 
     def _link_type(self, interlink: Element, rule: Element) -> str:
         element = self._document.optional(interlink, "LinkType")
@@ -123,19 +168,30 @@ class _Reader:
             return self._prefixes.expand_or_keep(name)
 
     def _filter(self, interlink: Element, rule: Element) -> tuple[Filter, float]:
-        """The filter, and the threshold of comparisons that give none."""
+        """The filter, and the threshold that it gives to the comparisons."""
         document = self._document
         inside, beside = document.optional(rule, "Filter"), document.optional(interlink, "Filter")
         element = inside if inside is not None and (inside.attrib or beside is None) else beside
+        threshold = None if element is None else document.value(element, "threshold", float)
+        if self._dialect == "2.3" and threshold is None:
+            raise document.error(rule, 'a rule of similarities (the 2.3 dialect) needs <Filter threshold="..."/>')
         if element is None:
             return Filter(), 0
-        document.only_attributes(element, ("threshold", "limit", "unambiguous"))
-        threshold = document.value(element, "threshold", float)
+        document.only_attributes(element, ("threshold", "limit", "unambiguous", "oneToOne", "dedupe"))
         with document.at(element):
-            limit = check_limit(document.value(element, "limit", int))
-        unambiguous = bool(document.value(element, "unambiguous", bool))
+            if threshold is not None and threshold > 1:
+                document.warn(f"no confidence is above 1, so none reaches the threshold {threshold:g}")
+            link_filter = Filter(
+                threshold or 0,
+                check_limit(document.value(element, "limit", int)),
+                unambiguous=bool(document.value(element, "unambiguous", bool)),
+                one_to_one=bool(document.value(element, "oneToOne", bool)),
+                dedupe=bool(document.value(element, "dedupe", bool)),
+            )
+        if self._dialect == "2.3":
+            return link_filter, link_filter.threshold
         if element is beside and threshold is not None and rule.xpath(".//Compare[not(@threshold)]"):
             message = f"comparisons without a threshold get 1 - {threshold:g} from this filter, as in Silk 2.5"
             document.warn(message, element)
-            return Filter(0, limit, unambiguous), 1 - threshold
-        return Filter(threshold or 0, limit, unambiguous), 0
+            return replace(link_filter, threshold=0), 1 - threshold
+        return link_filter, 0

@@ -59,6 +59,23 @@ class Restriction:
         return ENTITY in self.tokens
 
     @property
+    def classes(self) -> list[str]:
+        types = (_TYPE, Token("iri", WELL_KNOWN["rdf"] + "type"))
+        return [token.text for before, token in pairwise(self.tokens) if before in types and token.kind == "iri"]
+
+    @property
+    def properties(self) -> list[str]:
+        """The IRIs that stand between a subject and an object."""
+        terms = ("iri", "string", "variable")
+        return [
+            token.text
+            for before, token, after in zip(self.tokens, self.tokens[1:], self.tokens[2:], strict=False)
+            if token.kind == "iri"
+            and (before.kind == "variable" or before.text in (";", "["))
+            and (after.kind in terms or after.text == "[" or after.text[:1].isdigit())
+        ]
+
+    @property
     def is_plain(self) -> bool:
         """Only triples of the entity and constants, so that it matches each entity once."""
         separators = (ENTITY, _TYPE, DOT, _SEMICOLON, Token("symbol", ","))
@@ -67,7 +84,7 @@ class Restriction:
 
 def parse_restriction(text: str, variable: str, prefixes: Prefixes, type_iri: str | None = None) -> Restriction:
     """An error's `line` counts from the start of the text."""
-    tokens = list(_tokens(text, variable, prefixes))
+    tokens = _without_counted_steps(list(_tokens(text, variable, prefixes)))
     # SPARQL allows a semicolon with nothing after it, but Virtuoso does not.
     pairs = pairwise([*tokens, DOT])
     tokens = [token for token, following in pairs if token != _SEMICOLON or following not in _PATTERN_ENDS]
@@ -81,6 +98,23 @@ def parse_restriction(text: str, variable: str, prefixes: Prefixes, type_iri: st
     if type_iri:
         tokens = [ENTITY, _TYPE, Token("iri", type_iri), *([DOT, *tokens] if tokens else [])]
     return Restriction(tuple(tokens), ENTITY.text in _variables(tokens)) if tokens else Restriction()
+
+
+def _without_counted_steps(tokens: list[Token]) -> list[Token]:
+    """Spell out `p{1,3}`, which Virtuoso and Jena take from a draft of SPARQL 1.1."""
+    for at in reversed(range(1, len(tokens) - 1)):
+        if tokens[at].kind != "iri" or tokens[at + 1] != OPEN or tokens[at - 1].text.upper() in ("GRAPH", "SERVICE"):
+            continue
+        inside = tokens[at + 2 : tokens.index(CLOSE, at)]
+        counts = re.fullmatch(r"([0-9]{1,2})?(,?)([0-9]{1,2})?", "".join(token.text for token in inside))
+        if not (counts and inside):
+            continue
+        least = int(counts[1] or 0)
+        most = int(counts[3] or max(least, 1)) if counts[2] else least
+        routes = "|".join("/".join("p" * length) for length in range(max(least, 1), most + 1))
+        spelt = f"({routes}{'+' * (bool(counts[2]) and not counts[3])}){'?' * (least == 0)}"
+        tokens[at : at + len(inside) + 3] = [tokens[at] if c == "p" else Token("symbol", c) for c in spelt]
+    return tokens
 
 
 def listed(iris: Sequence[str]) -> Restriction:

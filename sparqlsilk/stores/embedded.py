@@ -10,6 +10,7 @@ import polars as pl
 import pyoxigraph as ox
 
 from sparqlsilk.errors import InputError, StoreError
+from sparqlsilk.stores.bad_lines import Skipped
 from sparqlsilk.stores.profiles import OXIGRAPH, Profile
 from sparqlsilk.stores.rdf_files import RdfFile
 from sparqlsilk.stores.store import Store, read_csv_results
@@ -70,15 +71,15 @@ class EmbeddedStore(Store):
             load = self.open().bulk_load if bulk else self.open().load
             load("\n".join(triples), ox.RdfFormat.N_TRIPLES, to_graph=ox.NamedNode(graph))
 
-    def load(self, file: RdfFile, file_graph: str | None, graph: str | None) -> None:
+    def load(self, file: RdfFile, file_graph: str | None, graph: str | None, skipped: Skipped | None = None) -> None:
         """Copy one graph of a file into `graph`. A file that has no named graphs is copied whole."""
         into = ox.DefaultGraph() if graph is None else ox.NamedNode(graph)
         if file.syntax.supports_datasets:
             wanted = ox.DefaultGraph() if file_graph is None else ox.NamedNode(file_graph)
-            quads = (quad for quad in file.quads() if quad.graph_name == wanted)
+            quads = (quad for quad in file.quads(skipped) if quad.graph_name == wanted)
             self.open().extend(ox.Quad(quad.subject, quad.predicate, quad.object, into) for quad in quads)
         else:
-            with file.parser_arguments() as arguments:
+            with file.parser_arguments(skipped) as arguments:
                 self.open().bulk_load(**arguments, to_graph=into)
 
     def dump(self, graph: str, syntax: ox.RdfFormat) -> str:

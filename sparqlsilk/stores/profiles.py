@@ -46,6 +46,8 @@ class Profile:
     labels_blank_nodes: bool = False
     # DISTINCT and GROUP BY on two similar IRIs take quadratic time, because their hashes cancel out.
     pairs_collide: bool = False
+    # A path with `*` or `+` loses cycles, gives nothing after VALUES, or fails. Such paths are walked step by step.
+    loses_paths: bool = False
     triples_per_insert: int = 1000
     update_prologue: str = ""
     # (pattern, replacement) pairs that turn the query address's path into another service's.
@@ -101,6 +103,7 @@ VIRTUOSO = Profile(
         " 587 1D79-1D8E 1E96-1E9A 1F50-1F56 1F80-1FFC AB53-ABBF FB00-FB17",
     },
     labels_blank_nodes=True,
+    loses_paths=True,
     two_string_types=True,
     two_string_encodings=True,
     # Without it, a large update overruns the transaction log.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from sparqlsilk.stores.profiles import Profile
-from sparqlsilk.stores.templates import Select
+from sparqlsilk.stores.templates import Page, Select
 
 
 class Store(ABC):
@@ -42,6 +42,13 @@ class Store(ABC):
     def count(self, select: Select) -> int:
         """The number of distinct bindings."""
         return int(self.answer(select.text(count=True)).item())
+
+    def first(self, select: Select, count: int) -> pl.DataFrame:
+        """Up to so many different rows, whichever the store gives first."""
+        pages = [self.answer(select.text(page=Page(0, count, ordered=False)))]
+        while len(pages[-1]) and (read := sum(map(len, pages))) < count:
+            pages.append(self.answer(select.text(page=Page(read, count - read, ordered=False))))
+        return pl.concat(pages).unique(maintain_order=True)
 
     def size(self, graph: str | None) -> int:
         return self.count(Select.of("triples.rq", graph=graph, other_than=()))

@@ -2,65 +2,26 @@
 
 import math
 import re
-from datetime import date
 from typing import ClassVar
 
 import polars as pl
 
 from sparqlsilk.operators.measure import Blocks
 from sparqlsilk.operators.measures.numbers import LineMeasure
-from sparqlsilk.operators.registry import Example, operator
-
-_SECONDS_PER_DAY = 86_400
-_DAYS_PER_400_YEARS = 146_097
-_EPOCH = date(1970, 1, 1).toordinal()
-
-# Virtuoso writes the year -44 with three digits.
-_YEAR, _MONTH, _DAY = r"(?P<year>-\d{3,18}|\d{4,18})", r"(?P<month>\d\d)", r"(?P<day>\d\d)"
-_TIME = r"(?P<hour>\d\d):(?P<minute>\d\d):(?P<second>\d\d)(?:\.(?P<fraction>\d+))?"
-_ZONE = r"(?:Z|(?P<sign>[+-])(?P<zone_hour>\d\d):(?P<zone_minute>\d\d))?"
-_FORMS = [
-    re.compile(form + _ZONE, re.ASCII)
-    for form in (f"{_YEAR}(?:-{_MONTH}(?:-{_DAY}(?:T{_TIME})?)?)?", f"--{_MONTH}(?:-{_DAY}|--)?", f"---{_DAY}", _TIME)
-]
-
-
-def epoch_milliseconds(text: str) -> int | None:
-    """Read any XSD date or time. Missing parts are those of 1970-01-01T00:00:00Z.
-
-    >>> epoch_milliseconds("1970-01-02+01:00"), epoch_milliseconds("2001-02-30")
-    (82800000, None)
-    """
-    found = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
-    if found is None:
-        return None
-    parts = {name: value for name, value in found.groupdict().items() if value}
-    year, month, day = int(parts.get("year", 1970)), int(parts.get("month", 1)), int(parts.get("day", 1))
-    hour, minute, second = (int(parts.get(name, 0)) for name in ("hour", "minute", "second"))
-    zone = 60 * int(parts.get("zone_hour", 0)) + int(parts.get("zone_minute", 0))
-    if year == 0 or (hour, minute, second) > (24, 0, 0) or minute > 59 or second > 60 or zone > 14 * 60:
-        return None
-    # XSD 1.0 has no year 0. The calendar repeats after 400 years, which brings any year into `date`'s range.
-    cycles, year_of_cycle = divmod(year + (year < 0) - 2000, 400)
-    try:
-        if "year" not in parts and (month, day) == (2, 29):
-            month, day = 3, 1
-        days = date(2000 + year_of_cycle, month, day).toordinal() + cycles * _DAYS_PER_400_YEARS - _EPOCH
-    except ValueError:
-        return None
-    minutes = 60 * hour + minute + (zone if parts.get("sign") == "-" else -zone)
-    return 1000 * (days * _SECONDS_PER_DAY + 60 * minutes + second) + int(f"{parts.get('fraction', ''):0<3.3}")
+from sparqlsilk.operators.registry import Example, Examples, operator
+from sparqlsilk.operators.xsd import DAYS_PER_400_YEARS, SECONDS_PER_DAY, epoch_milliseconds
 
 
 class _DateMeasure(LineMeasure):
     coarse_key: ClassVar[str] = "year"
+    reads: ClassVar[str] = "an XSD date, such as 2001-05-03"
     unit_seconds: ClassVar[int]
 
     def blocks(self, values: pl.Series, bound: float, most: int) -> Blocks | None:
         seconds = self.positions(values).drop_nulls().unique() * self.unit_seconds
         # A week covers zones, rounding to days, and the calendar's distance from years of equal length.
-        reach = bound * self.unit_seconds + 7 * _SECONDS_PER_DAY
-        year = _SECONDS_PER_DAY * _DAYS_PER_400_YEARS / 400
+        reach = bound * self.unit_seconds + 7 * SECONDS_PER_DAY
+        year = SECONDS_PER_DAY * DAYS_PER_400_YEARS / 400
         edges = [(1970 + (seconds + shift) / year).clip(0, 9999).cast(pl.Int64) for shift in (-reach, reach)]
         ranges = set(zip(*edges, strict=True))
         keys = frozenset(f"{key:04}" for first, last in ranges for key in range(first, last + 1))
@@ -69,18 +30,37 @@ class _DateMeasure(LineMeasure):
 
 @operator
 class Date(_DateMeasure):
-    """The days between two dates. A missing month or day is 1."""
+    """The days between two dates, counted in UTC. A missing month or day is 1, unless `requireMonthAndDay`."""
 
     id = "date"
-    unit_seconds = _SECONDS_PER_DAY
-    examples = (Example((["2003-03-01"], ["2003-04"]), 31), Example((["2003"], ["1.3.2003"]), math.inf))
+    aliases = ("dateSimilarity",)
+    unit_seconds = SECONDS_PER_DAY
+    examples: ClassVar[Examples] = (
+        Example((["2003-03-01"], ["2003-04"]), 31),
+        Example((["2003"], ["1.3.2003"]), math.inf),
+    )
+    silk3_params = ("requireMonthAndDay",)
+    require_month_and_day: bool = False
 
     def position(self, value: str) -> float | None:
         milliseconds = epoch_milliseconds(value)
-        if milliseconds is None:
+        if milliseconds is None or (self.require_month_and_day and not re.match(r"-?\d+-\d\d-\d\d(?!:)", value)):
             return None
         # Java's division cuts toward zero, also before 1970.
-        return math.copysign(abs(milliseconds) // (1000 * _SECONDS_PER_DAY), milliseconds)
+        return math.copysign(abs(milliseconds) // (1000 * SECONDS_PER_DAY), milliseconds)
+
+
+@operator
+class WrittenDate(Date):
+    """The days between two dates as they are written, whatever their times and zones."""
+
+    dialects = ("2.3", "3")
+    examples = (Example((["2003-03-01T23:00:00-05:00"], ["2003-03-02"]), 1),)
+
+    def position(self, value: str) -> float | None:
+        if epoch_milliseconds(value) is None:
+            return None
+        return super().position(re.sub(r"T.*|Z$|[+-]\d\d:\d\d$", "", value))
 
 
 @operator

@@ -12,7 +12,7 @@ from rapidfuzz.process import cpdist
 
 from sparqlsilk.operators.arrays import Floats, Ids, Pairs, offsets_of
 from sparqlsilk.operators.java import code_units
-from sparqlsilk.operators.measure import SLACK, Blocks, Index, Matcher, Measure
+from sparqlsilk.operators.measure import LONGEST_TEXT, SLACK, Blocks, Index, Matcher, Measure
 from sparqlsilk.operators.measures.strings import Strings, encode, length_groups, run_search, utf16_lengths
 from sparqlsilk.operators.registry import Example, operator
 
@@ -23,7 +23,8 @@ class _EditMeasure(Measure):
     coarse_key: ClassVar[str] = "length"
     pair_cost: ClassVar[float] = 300
     search_cost: ClassVar[float] = 0.05
-    normalised: ClassVar[bool]
+    longest_value: ClassVar[int] = LONGEST_TEXT
+    infinite_when: ClassVar[str] = "the lengths alone differ by more than the threshold allows"
 
     def distance(self, left: str, right: str, cutoff: float) -> float:
         left, right = code_units(left), code_units(right)
@@ -113,7 +114,6 @@ class LevenshteinDistance(_EditMeasure):
     """The number of edits. Infinite where the lengths differ by more than the threshold."""
 
     id = "levenshteinDistance"
-    normalised = False
     examples = (Example((["Zurich"], ["Zürich"]), 1), Example((["kitten"], ["sitting"]), 3))
 
 

@@ -1,5 +1,6 @@
-"""Exact comparison."""
+"""Exact comparison, and none at all."""
 
+import math
 from hashlib import sha1
 
 import numpy as np
@@ -7,7 +8,7 @@ import polars as pl
 
 from sparqlsilk.operators.arrays import Floats, Ids, Pairs
 from sparqlsilk.operators.measure import Blocks, Index, Matcher, Measure
-from sparqlsilk.operators.registry import Example, operator
+from sparqlsilk.operators.registry import Example, check_range, operator
 
 
 class _Twins(Matcher):
@@ -39,7 +40,9 @@ class Equality(Measure):
     """0 for identical values, else 1."""
 
     id = "equality"
+    aliases = ("stringEquality",)
     is_exact = True
+    normalised = True
     index_name = "hash join"
     coarse_key = "equal_value"
     pair_cost = 5
@@ -67,6 +70,7 @@ class Inequality(Measure):
     """1 for identical values, else 0."""
 
     id = "inequality"
+    normalised = True
     pair_cost = 5
     examples = (Example((["a"], ["a"]), 1), Example((["a"], ["a", "b"]), 0))
 
@@ -75,3 +79,19 @@ class Inequality(Measure):
 
     def matcher(self, left: pl.Series, right: pl.Series, cutoff: float) -> Matcher:
         return _Twins(left, right, 1.0)
+
+
+@operator
+class ConstantDistance(Measure):
+    """The given `value`, provided that both sides have values."""
+
+    id = "constantDistance"
+    aliases = ("constant",)
+    examples = (Example((["a"], ["b"]), 0.5, {"value": "0.5"}),)
+    value: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_range("value", self.value, 0, math.inf)
+
+    def distance(self, left: str, right: str, cutoff: float) -> float:
+        return self.value

@@ -3,14 +3,15 @@
 import math
 import re
 from itertools import product
+from typing import ClassVar
 
 import numpy as np
 import polars as pl
 
-from sparqlsilk.operators.arrays import Floats, Ids, Pairs, SortedKeys
+from sparqlsilk.operators.arrays import Floats, Ids, Mask, Pairs, SortedKeys
 from sparqlsilk.operators.java import parse_double
 from sparqlsilk.operators.measure import SLACK, Blocks, Index, Matcher, Measure
-from sparqlsilk.operators.registry import Example, operator
+from sparqlsilk.operators.registry import Example, Examples, operator
 
 _UNITS_PER_METRE = {"km": 0.001, "kilometer": 0.001, "m": 1.0, "meter": 1.0}
 _METRES_PER_DEGREE = 60 * 1.1515 * 1.609344 * 1000
@@ -81,8 +82,11 @@ def _cube_key(x: Ids, y: Ids, z: Ids) -> Ids:
 
 
 class _Sphere(Matcher):
-    def __init__(self, left: pl.Series, right: pl.Series, scale: float) -> None:
-        self._left, self._right, self._scale = _points(left), _points(right), scale
+    def __init__(self, left: Floats, right: Floats, scale: float) -> None:
+        self._left, self._right, self._scale = left, right, scale
+
+    def unread(self) -> tuple[Mask, Mask]:
+        return np.isnan(self._left[:, 0]), np.isnan(self._right[:, 0])
 
     def distances(self, left: Ids, right: Ids) -> Floats:
         return _metres(self._left[left], self._right[right]) * self._scale
@@ -132,17 +136,23 @@ def _cells(points: Floats, reach: float, size: float, most: int) -> frozenset[st
 
 @operator
 class Wgs84(Measure):
-    """The distance between two points, given as `lat long` or `POINT(long lat)`, in `km` or `m`."""
+    """The distance between two points, given as `lat long` or `POINT(long lat)`, in `km` or `m`.
+
+    With `longitudeFirst`, two plain numbers are `long lat` too.
+    """
 
     id = "wgs84"
+    aliases = ("geographicDistanceMetric",)
+    reads = 'a point, such as "46.95 7.44" or POINT(7.44 46.95)'
     index_name = "grid"
     coarse_key = "map_cell"
     pair_cost = 100
-    examples = (
+    examples: ClassVar[Examples] = (
         Example((["47 8"], ["POINT(8 48)"]), 111.189577),
         Example((["0,179.9995"], ["0,-179.9995"]), 111.189577, {"unit": "m"}),
     )
     unit: str = "km"
+    longitude_first: bool = False
 
     def __post_init__(self) -> None:
         if self.unit not in _UNITS_PER_METRE:
@@ -152,12 +162,25 @@ class Wgs84(Measure):
         a, b = parse_point(left), parse_point(right)
         if a is None or b is None:
             return math.inf
+        if self.longitude_first:
+            a, b = (
+                point if "POINT" in text.upper() else (point[1], point[0]) for point, text in ((a, left), (b, right))
+            )
         return float(_metres(np.array([a]), np.array([b]))[0]) * _UNITS_PER_METRE[self.unit]
 
+    def _in_order(self, values: pl.Series) -> Floats:
+        points = _points(values)
+        if self.longitude_first:
+            plain = ~values.str.contains("(?i)POINT").to_numpy()
+            points[plain] = points[plain, ::-1]
+        return points
+
     def matcher(self, left: pl.Series, right: pl.Series, cutoff: float) -> Matcher:
-        return _Sphere(left, right, _UNITS_PER_METRE[self.unit])
+        return _Sphere(self._in_order(left), self._in_order(right), _UNITS_PER_METRE[self.unit])
 
     def blocks(self, values: pl.Series, bound: float, most: int) -> Blocks | None:
+        if self.longitude_first:
+            return None
         points = _points(values)
         # By way of vectors, which brings coordinates outside the usual ranges back into them.
         x, y, z = _unit_vectors(points[~np.isnan(points[:, 0])]).T
@@ -169,3 +192,12 @@ class Wgs84(Measure):
                 return Blocks(cells, size)
             size *= 1.5
         return None
+
+
+@operator
+class EarlyWgs84(Wgs84):
+    """In metres by default."""
+
+    dialects = ("2.3",)
+    examples = (Example((["47 8"], ["47.001 8"]), 111.189577),)
+    unit: str = "m"

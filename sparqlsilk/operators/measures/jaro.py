@@ -9,7 +9,7 @@ import polars as pl
 
 from sparqlsilk.operators.arrays import Floats, Ids, Pairs
 from sparqlsilk.operators.java import code_units
-from sparqlsilk.operators.measure import SLACK, Index, Matcher, Measure
+from sparqlsilk.operators.measure import LONGEST_TEXT, SLACK, Index, Matcher, Measure
 from sparqlsilk.operators.measures.strings import Strings, encode, length_groups, run_search
 from sparqlsilk.operators.registry import Example, operator
 
@@ -33,6 +33,8 @@ class _JaroMeasure(Measure):
     index_name: ClassVar[str] = "character signatures"
     pair_cost: ClassVar[float] = 150
     search_cost: ClassVar[float] = 0.3
+    normalised: ClassVar[bool] = True
+    longest_value: ClassVar[int] = LONGEST_TEXT
     prefix_bonus: ClassVar[float]
 
     def distance(self, left: str, right: str, cutoff: float) -> float:
@@ -106,6 +108,7 @@ class Jaro(_JaroMeasure):
     """1 minus the Jaro similarity, with a window of half the shorter length."""
 
     id = "jaro"
+    aliases = ("jaroSimilarity",)
     prefix_bonus = 0.0
     examples = (Example((["CRATE"], ["TRACE"]), 0.066667), Example(([""], [""]), 1))
 

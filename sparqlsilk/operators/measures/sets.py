@@ -1,6 +1,7 @@
 """Distances between sets of tokens or q-grams."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, ClassVar, NamedTuple
@@ -9,11 +10,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from sparqlsilk.operators import java_regex
 from sparqlsilk.operators.arrays import Floats, Ids, Pairs, distinct, expand, offsets_of
 from sparqlsilk.operators.java import code_units
 from sparqlsilk.operators.measure import SLACK, Index, Matcher, Measure
 from sparqlsilk.operators.measures.strings import run_search, utf16, utf16_lengths
-from sparqlsilk.operators.registry import Example, operator
+from sparqlsilk.operators.registry import Example, Examples, operator
 
 
 class Sets(NamedTuple):
@@ -26,16 +28,19 @@ class Sets(NamedTuple):
 
 class _OverlapMeasure(Measure):
     index_name: ClassVar[str] = "rarest tokens"
+    normalised: ClassVar[bool] = True
     pair_cost: ClassVar[float] = 60
     search_cost: ClassVar[float] = 0.02
+    # Dice's coefficient, and not Jaccard's.
+    is_dice: ClassVar[bool] = False
 
     def from_counts(self, shared: Any, total: Any) -> Any:
         """The distance, for numbers or arrays. `total` is the sum of both sizes."""
-        return 1.0 - shared / (total - shared)
+        return 1.0 - (2 * shared / total if self.is_dice else shared / (total - shared))
 
     def least_share(self, bound: float) -> float:
         """The least `shared / total` within this distance."""
-        return (1 - bound) / (2 - bound)
+        return (1 - bound) / (2 if self.is_dice else 2 - bound)
 
     def tokens(self, items: pl.Series) -> Pairs:
         """(item, token number) for each token."""
@@ -130,12 +135,38 @@ class Dice(_TokenMeasure):
 
     id = "dice"
     examples = (Example((["a", "b"], ["b", "c"]), 0.5),)
+    is_dice = True
 
-    def from_counts(self, shared: Any, total: Any) -> Any:
-        return 1.0 - 2 * shared / total
 
-    def least_share(self, bound: float) -> float:
-        return (1 - bound) / 2
+@operator
+class WordJaccard(_OverlapMeasure):
+    """`jaccard` of the words of two values. Of several values the best pair counts, so their words are not pooled."""
+
+    id = "wordJaccard"
+    origin = "sparqlsilk"
+    examples = (Example((["Ministry of Finance", "Treasury"], ["Finance Ministry"]), 1 / 3),)
+    regex: str = r"\s+"
+
+    def __post_init__(self) -> None:
+        java_regex.compile_java(self.regex)
+
+    def _words(self, value: str) -> list[str]:
+        return [word for word in java_regex.split(self.regex, value) if word] or [""]
+
+    def distance(self, left: str, right: str, cutoff: float) -> float:
+        return self.of_sets(set(self._words(left)), set(self._words(right)))
+
+    def tokens(self, items: pl.Series) -> Pairs:
+        return super().tokens(pl.Series(list(map(self._words, items.to_list())), dtype=pl.List(pl.String)))
+
+
+@operator
+class WordDice(WordJaccard):
+    """`dice` of the words of two values. Of several values the best pair counts."""
+
+    id = "wordDice"
+    is_dice = True
+    examples = (Example((["Ministry of Finance", "Treasury"], ["Finance Ministry"]), 0.2),)
 
 
 @operator
@@ -144,19 +175,19 @@ class QGrams(_OverlapMeasure):
 
     id = "qGrams"
     ignored_params = ("minChar", "maxChar")
-    examples = (Example((["ab"], ["ac"]), 0.8), Example((["abc"], ["cab"]), 0, {"q": "1"}))
+    examples: ClassVar[Examples] = (Example((["ab"], ["ac"]), 0.8), Example((["abc"], ["cab"]), 0, {"q": "1"}))
     q: int = 2
 
     def __post_init__(self) -> None:
         if not 1 <= self.q <= 100:
             raise ValueError(f"q must be from 1 to 100, not {self.q}")
 
-    def _grams(self, value: str) -> set[str]:
+    def _grams(self, value: str) -> list[str]:
         padded = "#" * (self.q - 1) + code_units(value) + "#" * (self.q - 1)
-        return {padded[at : at + self.q] for at in range(len(padded) - self.q + 1)}
+        return [padded[at : at + self.q] for at in range(len(padded) - self.q + 1)]
 
     def distance(self, left: str, right: str, cutoff: float) -> float:
-        return self.of_sets(self._grams(left), self._grams(right))
+        return self.of_sets(set(self._grams(left)), set(self._grams(right)))
 
     def tokens(self, items: pl.Series) -> Pairs:
         padded = "#" * (self.q - 1) + items + "#" * (self.q - 1)
@@ -171,3 +202,25 @@ class QGrams(_OverlapMeasure):
             if numbers.max(initial=0) > len(numbers) + 2**16:
                 numbers = pl.Series(numbers).rank("dense").cast(pl.Int64).to_numpy()
         return owners, numbers
+
+
+@operator
+class EarlyQGrams(QGrams):
+    """The Dice distance, and a q-gram counts as often as it occurs."""
+
+    dialects = ("2.3",)
+    is_dice = True
+    examples = (Example((["aaa"], ["aa"]), 1 / 7),)
+
+    def distance(self, left: str, right: str, cutoff: float) -> float:
+        ours, theirs = Counter(self._grams(left)), Counter(self._grams(right))
+        total = ours.total() + theirs.total()
+        return float(self.from_counts((ours & theirs).total(), total)) if total else math.nan
+
+    def tokens(self, items: pl.Series) -> Pairs:
+        owners, grams = super().tokens(items)
+        occurrence = pl.int_range(pl.len()).over("owner", "gram")
+        numbered = pl.DataFrame({"owner": owners, "gram": grams}).select(
+            (occurrence * 2**32 + pl.col("gram")).rank("dense")
+        )
+        return owners, numbered.to_series().cast(pl.Int64).to_numpy()

@@ -1,5 +1,37 @@
 """Transforms, by family."""
 
-from sparqlsilk.operators.transforms import combining, names, stemming, text
+from sparqlsilk.operators.transforms import (
+    choosing,
+    combining,
+    constants,
+    dates,
+    durations,
+    encoding,
+    filtering,
+    names,
+    numbers,
+    phonetic,
+    spatial,
+    stemming,
+    text,
+    validation,
+    words,
+)
 
-__all__ = ["combining", "names", "stemming", "text"]
+__all__ = [
+    "choosing",
+    "combining",
+    "constants",
+    "dates",
+    "durations",
+    "encoding",
+    "filtering",
+    "names",
+    "numbers",
+    "phonetic",
+    "spatial",
+    "stemming",
+    "text",
+    "validation",
+    "words",
+]

@@ -17,7 +17,7 @@ class RemoveFrequentWords(MapTransform):
     """Removes the `count` words that most values on both sides have, or the given `words`. It never removes all."""
 
     id = "removeFrequentWords"
-    needs_fitting = True
+    origin = "sparqlsilk"
     examples = (Example((["acme trading ltd", "trading ltd"],), ["acme", "trading ltd"], {"words": "ltd trading"}),)
     count: int = 10
     words: str = ""
@@ -26,9 +26,11 @@ class RemoveFrequentWords(MapTransform):
         if self.count < 0:
             raise ValueError(f"count must be 0 or more, not {self.count}")
 
+    @property
+    def needs_fitting(self) -> bool:
+        return not self.words
+
     def fitted(self, values: Iterable[str]) -> Self:
-        if self.words:
-            return self
         uses = Counter(word for value in values for word in set(value.split()))
         # A word in two values may just be one name on both sides.
         frequent = sorted((word for word in uses if uses[word] > 2), key=lambda word: (-uses[word], word))
@@ -44,6 +46,7 @@ class NormalizeUrl(MapTransform):
     """Drops `http(s)://`, `www.`, default ports, index pages, final slashes and fragments, and lower-cases the host."""
 
     id = "normalizeUrl"
+    origin = "sparqlsilk"
     examples = (
         Example(
             (["HTTPS://www.Example.org:443/Shop/index.html#top", "example.org/"],), ["example.org/Shop", "example.org"]

@@ -1,14 +1,12 @@
-"""Transforms that rewrite or split each value."""
+"""Transforms that rewrite or cut each value."""
 
-import re
 from typing import ClassVar
-from urllib.parse import unquote_plus
 
 from sparqlsilk.operators import java_regex
-from sparqlsilk.operators.java import TRIMMED
+from sparqlsilk.operators.java import TRIMMED, code_units, from_code_units
 from sparqlsilk.operators.portable_regex import escape, literal_form, regex_form
-from sparqlsilk.operators.registry import Example, operator
-from sparqlsilk.operators.transform import MapTransform, SparqlForm, SplitTransform
+from sparqlsilk.operators.registry import Example, Examples, operator
+from sparqlsilk.operators.transform import MapTransform, RejectedError, SparqlForm, SplitTransform
 
 
 @operator
@@ -105,23 +103,6 @@ class StripPostfix(MapTransform):
 
 
 @operator
-class StripUriPrefix(MapTransform):
-    """Keeps the last part of an `http:` or `https:` IRI, URL-decoded and with spaces for underscores."""
-
-    id = "stripUriPrefix"
-    examples = (Example((["https://example.org/city/S%C3%A3o_Paulo", "a/b"],), ["São Paulo", "a/b"]),)
-
-    def map(self, value: str) -> str:
-        if not value.startswith(("http:", "https:")):
-            return value
-        name = value[max(map(value.rfind, "/#:")) + 1 :].replace("_", " ")
-        return name if re.search("%(?![0-9a-fA-F]{2})", name) else unquote_plus(name)
-
-    def form(self) -> SparqlForm:
-        return SparqlForm("strip_uri_prefix", hazards=frozenset({"non_ascii", "percent"}))
-
-
-@operator
 class Trim(MapTransform):
     """Removes spaces and control characters from both ends."""
 
@@ -136,8 +117,11 @@ class Trim(MapTransform):
 
 
 class _Removal(MapTransform):
-    pattern: ClassVar[str]
     hazard: ClassVar[str]
+
+    @property
+    def pattern(self) -> str:
+        raise NotImplementedError
 
     def map(self, value: str) -> str:
         return java_regex.replacer(self.pattern, "")(value)
@@ -175,12 +159,46 @@ class AlphaReduce(_Removal):
 
 
 @operator
+class EarlyAlphaReduce(AlphaReduce):
+    """Keeps letters only."""
+
+    dialects = ("2.3",)
+    pattern = r"[^\p{L}]+"
+    examples = (Example((["12 Rue d'Été"],), ["RuedÉté"]),)
+
+
+@operator
 class NumReduce(_Removal):
-    """Keeps digits of any script."""
+    """Keeps digits of any script, and with `keepPunctuation` points and commas."""
 
     id = "numReduce"
-    pattern, hazard = r"[^\p{N}]+", "letters"
+    hazard = "letters"
+    digits: ClassVar[str] = r"\p{N}"
+    silk3_params = ("keepPunctuation",)
     examples = (Example((["+41 (0)31-1.5"],), ["4103115"]),)
+    keep_punctuation: bool = False
+
+    @property
+    def pattern(self) -> str:
+        return f"[^{self.digits}{'.,' * self.keep_punctuation}]+"
+
+
+@operator
+class EarlyNumReduce(NumReduce):
+    """Keeps ASCII digits only."""
+
+    dialects = ("2.3",)
+    digits = "0-9"
+    examples = (Example((["1½"],), ["1"]),)
+
+
+@operator
+class Silk3NumReduce(NumReduce):
+    """Keeps points and commas by default."""
+
+    dialects = ("3",)
+    examples = (Example((["-1.5 m"],), ["1.5"]),)
+    keep_punctuation: bool = True
 
 
 @operator
@@ -193,15 +211,71 @@ class RemoveParentheses(_Removal):
 
 
 @operator
-class Tokenize(SplitTransform):
-    """Splits each value at a Java regular expression. Doubled separators give empty tokens."""
+class Substring(MapTransform):
+    """From `beginIndex` up to `endIndex`. An end of 0 is the end, and a negative index counts from there."""
 
-    id = "tokenize"
-    examples = (Example((["a  b "],), ["a", "", "b"]), Example((["a, b"],), ["a", "b"], {"regex": ", *"}))
-    regex: str = r"\s"
+    id = "substring"
+    silk3_params = ("stringMustBeInRange",)
+    examples: ClassVar[Examples] = (
+        Example((["3011 Bern"],), ["3011"], {"endIndex": "4"}),
+        Example((["30"],), [], {"endIndex": "4"}),
+    )
+    begin_index: int = 0
+    end_index: int = 0
+    string_must_be_in_range: bool = True
+
+    def map(self, value: str) -> str:
+        units = code_units(value)
+        begin = self.begin_index + len(units) * (self.begin_index < 0)
+        end = self.end_index + len(units) * (self.end_index <= 0)
+        if self.string_must_be_in_range and not 0 <= begin <= end <= len(units) and not self._uses_up(end):
+            raise RejectedError(f'"{value}" is too short')
+        return from_code_units(units[max(begin, 0) : max(end, 0)])
+
+    def _uses_up(self, end: int) -> bool:
+        return self.end_index < 0 and end <= 0
+
+
+@operator
+class Silk3Substring(Substring):
+    """Also rejects a value that a negative end uses up."""
+
+    dialects = ("3",)
+    examples = (Example((["a"],), [], {"endIndex": "-2"}),)
+
+    def _uses_up(self, end: int) -> bool:
+        return False
+
+
+@operator
+class UntilCharacter(MapTransform):
+    """The text before the first occurrence of a character."""
+
+    id = "untilCharacter"
+    examples = (Example((["Paris, Texas"],), ["Paris"], {"untilCharacter": ","}),)
+    until_character: str
+
+    def __post_init__(self) -> None:
+        if len(self.until_character) != 1:
+            raise ValueError(f'untilCharacter must be one character, not "{self.until_character}"')
+
+    def map(self, value: str) -> str:
+        return value.partition(self.until_character)[0]
+
+
+@operator
+class RegexExtract(SplitTransform):
+    """The first match, or all. Of a pattern with groups, the first group."""
+
+    id = "regexExtract"
+    origin = "Silk 3"
+    examples = (Example((["CH-3011 Bern"],), ["3011"], {"regex": r"-(\d+)"}),)
+    regex: str
+    extract_all: bool = False
 
     def __post_init__(self) -> None:
         java_regex.compile_java(self.regex)
 
     def split(self, value: str) -> list[str]:
-        return java_regex.split(self.regex, value)
+        found = java_regex.find_all(self.regex, value)[: None if self.extract_all else 1]
+        return [text for match in found if (text := match[min(1, match.re.groups)]) is not None]

@@ -1,13 +1,14 @@
-"""Silk's aggregators. The batch forms keep the plain forms' order of operations, so both round alike."""
+"""Means and extremes. The batch forms keep the plain forms' order of operations, so both round alike."""
 
 import math
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
-from sparqlsilk.operators.aggregator import Aggregator
+from sparqlsilk.operators.aggregator import Aggregator, Missing
 from sparqlsilk.operators.arrays import Floats, Mask
-from sparqlsilk.operators.registry import Example, operator
+from sparqlsilk.operators.registry import Dialect, Example, Examples, operator
 
 POSITIVE_WEIGHT, NEGATIVE_WEIGHT = 9, 10
 
@@ -38,6 +39,7 @@ class Average(Aggregator):
     """The weighted mean. A negative score weighs 10/9 as much as another, and NaN is passed over."""
 
     id = "average"
+    aliases = ("avg",)
     examples = (Example((1.0, 0.5), 0.75), Example((1.0, -1.0), -1 / 19))
 
     def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
@@ -55,11 +57,30 @@ class Average(Aggregator):
 
 
 @operator
+class PlainAverage(Aggregator):
+    """The weighted mean. A child without a score leaves it without one."""
+
+    id = "average"
+    dialects: ClassVar[tuple[Dialect, ...]] = ("3",)
+    missing: ClassVar[Missing] = "void"
+    examples = (Example((1.0, -1.0), 0.0),)
+
+    def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
+        return _weighted_mean(scores, weights)
+
+    def batch(self, scores: Floats, present: Mask, weights: Sequence[int]) -> Floats:
+        return _weighted_means(scores, _weights_of_present(present, weights))
+
+    def least(self, level: float, inside: int, outside: int) -> float:
+        return level - outside * (1 - level) / inside
+
+
+@operator
 class Minimum(Aggregator):
     """The lowest score. NaN is passed over, and NaN alone gives 1."""
 
     id = "min"
-    examples = (Example((0.2, 0.9), 0.2), Example((math.nan, 0.5), 0.5))
+    examples: ClassVar[Examples] = (Example((0.2, 0.9), 0.2), Example((math.nan, 0.5), 0.5))
 
     def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
         return min((score for score in scores if not math.isnan(score)), default=1.0)
@@ -70,6 +91,21 @@ class Minimum(Aggregator):
 
     def least(self, level: float, inside: int, outside: int) -> float:
         return level
+
+
+@operator
+class StrictMinimum(Minimum):
+    """The lowest score, or -1 as soon as a child is negative or has no score."""
+
+    dialects = ("3",)
+    missing: ClassVar[Missing] = -1.0
+    examples = (Example((0.9, -0.2), -1.0),)
+
+    def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
+        return min(scores) if all(score >= 0 for score in scores) else -1.0
+
+    def batch(self, scores: Floats, present: Mask, weights: Sequence[int]) -> Floats:
+        return np.where((scores >= 0).all(axis=0), super().batch(scores, present, weights), -1.0)
 
 
 @operator
@@ -91,11 +127,19 @@ class Maximum(Aggregator):
 
 
 @operator
+class Silk3Maximum(Maximum):
+    """The highest score. A child without a score counts as -1."""
+
+    dialects = ("3",)
+    missing: ClassVar[Missing] = -1.0
+
+
+@operator
 class QuadraticMean(Aggregator):
     """The weighted root mean square. Signs are lost, so a failed comparison counts as a good one."""
 
     id = "quadraticMean"
-    examples = (Example((1.0, 0.0), math.sqrt(0.5)), Example((-1.0, -1.0), 1.0))
+    examples: ClassVar[Examples] = (Example((1.0, 0.0), math.sqrt(0.5)), Example((-1.0, -1.0), 1.0))
 
     def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
         return math.sqrt(_weighted_mean([score * score for score in scores], weights))
@@ -109,7 +153,11 @@ class GeometricMean(Aggregator):
     """The weighted geometric mean. Two negative scores give a positive one; a negative product gives NaN."""
 
     id = "geometricMean"
-    examples = (Example((0.25, 1.0), 0.5), Example((-1.0, -0.25), 0.5), Example((-1.0, 0.5), math.nan))
+    examples: ClassVar[Examples] = (
+        Example((0.25, 1.0), 0.5),
+        Example((-1.0, -0.25), 0.5),
+        Example((-1.0, 0.5), math.nan),
+    )
 
     def combine(self, scores: Sequence[float], weights: Sequence[int]) -> float:
         product = math.prod(math.pow(score, weight) for score, weight in zip(scores, weights, strict=True))
@@ -122,3 +170,19 @@ class GeometricMean(Aggregator):
             product = np.multiply.reduce(np.float_power(scores, exponents))
             means: Floats = np.float_power(product, 1 / np.maximum(exponents.sum(axis=0), 1))
         return means
+
+
+@operator
+class Silk3QuadraticMean(QuadraticMean):
+    """A child without a score leaves it without one."""
+
+    dialects = ("3",)
+    missing: ClassVar[Missing] = "void"
+
+
+@operator
+class Silk3GeometricMean(GeometricMean):
+    """A child without a score leaves it without one."""
+
+    dialects = ("3",)
+    missing: ClassVar[Missing] = "void"
