@@ -19,9 +19,10 @@ A parameter without a default is required. Lengths count UTF-16 units, and numbe
 | Silk 3 | It came with Silk 3, so a spec that uses it is [read in that dialect](language.md#dialects) |
 | dialect … | In that dialect, this row replaces the one above it with the same id |
 | addition | Silk does not have it |
-| extra `spatial` | It needs `pip install "sparqlsilk[spatial]"`. WKT has the longitude first, unless it names another system |
+| extra `spatial` | It needs `pip install "sparqlsilk[spatial]"` |
 
-A transform that *rejects* an entity's values gives that entity no value, and the run counts this in a warning."""
+A transform that *rejects* an entity's values gives that entity no value, and the run counts this in a warning.
+WKT has the longitude first, unless it names another coordinate system."""
 MARKS: dict[str, list[str]] = {"Silk 2": [], "Silk 3": ["Silk 3"], "sparqlsilk": ["addition"]}
 TITLES = {"fuzz": "From rapidfuzz", "edit": "Edit distance", "geo": "Points", "spatial": "Geometries"}
 

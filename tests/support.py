@@ -98,9 +98,23 @@ def run(*arguments):
     return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
-def compare(metric="equality", threshold=0, path="ex:name", attributes=""):
+def confidences(spec, **options):
+    return {short([link[::2]]).pop(): link.confidence for link in sparqlsilk.link(spec, **options)}
+
+
+def things(**names):
+    return "".join(f':{entity} a :Thing; :name "{name}" .\n' for entity, name in names.items())
+
+
+def compare(metric="equality", threshold=0, path="ex:name", attributes="", params=None):
     inputs = f'<Input path="?a/{path}"/><Input path="?b/{path}"/>'
-    return f'<Compare metric="{metric}" threshold="{threshold}" {attributes}>{inputs}</Compare>'
+    inputs += "".join(f'<Param name="{name}" value="{value}"/>' for name, value in (params or {}).items())
+    given = "" if threshold is None else f'threshold="{threshold}"'
+    return f'<Compare metric="{metric}" {given} {attributes}>{inputs}</Compare>'
+
+
+def aggregate(kind, *children, attributes=""):
+    return f'<Aggregate type="{kind}" {attributes}>{"".join(children)}</Aggregate>'
 
 
 def interlink(rule=None, id="test", inside="", rule_attributes=""):
@@ -111,6 +125,11 @@ def interlink(rule=None, id="test", inside="", rule_attributes=""):
 {rule or compare()}
 </LinkageRule>{inside}
 </Interlink>"""
+
+
+def similar(rule, threshold=0.9):
+    """An interlink as Silk 2.3 wrote it."""
+    return interlink(rule, inside=f'<Filter threshold="{threshold}"/>').replace("LinkageRule", "LinkCondition")
 
 
 def file_output(name, attributes="", file_format="ntriples"):

@@ -11,7 +11,7 @@ import pytest
 
 from tests.proxy import proxy
 from tests.servers import free_port
-from tests.support import EX, LEFT, ROOT, SAME_AS, TURTLE_PREFIXES, compare, edit, interlink, run, write_spec
+from tests.support import EX, LEFT, ROOT, SAME_AS, TURTLE_PREFIXES, compare, interlink, run, write_spec
 
 CITIES = ROOT / "examples/cities/cities.xml"
 LINK = f"<{EX}a1> <{SAME_AS}> <{EX}b1> .\n"

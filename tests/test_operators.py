@@ -298,7 +298,7 @@ def test_transforms_that_read_files(folder):
     ]
     assert abs(epoch_milliseconds(*result("currentDate")) / 1000 - time.time()) < 600
     with pytest.raises(InputError, match=r"there is no file .*none\.txt"):
-        result("removeStopwords", stopwordList="none.txt")
+        result("fileHash", file="none.txt")
     with pytest.raises(InputError, match="would download"):
         result("removeRemoteStopWords", stopWordListUrl="http://127.0.0.1:1/words.txt")
 

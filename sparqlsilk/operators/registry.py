@@ -61,6 +61,10 @@ class Operator:
         """It has parameters that `fitted` takes from all the data, so no entity may be left in the store."""
         return False
 
+    def warnings(self) -> list[str]:
+        """What is amiss with its parameters, but does not keep it from running."""
+        return []
+
     def fitted(self, values: Iterable[str]) -> Self:
         """This operator, made ready for these input values of both sides."""
         return self

@@ -11,6 +11,7 @@ from sparqlsilk.spec.model import comparisons
 LEAST_ENTITIES = 5_000
 LEAST_RATIO = 10
 LARGEST_SHARE_KEPT = 0.25
+_MOST_KEYS_TRIED = 8
 
 
 def block_in_store(plan: Plan) -> Plan:
@@ -18,10 +19,9 @@ def block_in_store(plan: Plan) -> Plan:
         return plan
     rule, level = plan.interlink.rule, plan.interlink.filter.level
     sides = [s for s in plan.sides if s.profile.computes and (plan.pushdown == "always" or not s.in_memory)]
+    usable = [compare for compare in comparisons(rule) if compare.measure.coarse_key and not compare.same_language]
     keys = []
-    for compare in (found for found in comparisons(rule) if sides and found.measure.coarse_key):
-        if compare.same_language:
-            continue
+    for compare in usable[:_MOST_KEYS_TRIED] if sides else ():
         may_be_missing = link_condition(rule, level, {compare: False}) != NEVER
         for within in bounds_of(link_condition(rule, level, {compare: True})):
             if within.compare == compare and compare.measure.indexes(within.bound):

@@ -182,6 +182,6 @@ class SpecBuilder:
 
     def _operator(self, family: type[Op], name: str, params: Mapping[str, object]) -> Op:
         built = create(family, name, params, self._dialect)
-        if strays := built.strays(params):
+        if strays := built.strays(params) + built.warnings():
             raise InputError(strays[0])
         return built

@@ -23,7 +23,7 @@ from sparqlsilk.stores.terms import SAME_AS
 _SECTIONS = ("Prefixes", "DataSources", "Blocking", "Interlinks", "Transforms", "Outputs")
 RULE_TAGS = ("LinkageRule", "LinkCondition")
 _INTERLINK_PARTS = ("LinkType", "SourceDataset", "TargetDataset", "Blocking", "Filter", "Outputs", "Output")
-MOST_COMPARISONS = 500
+MOST_COMPARISONS = 200
 
 
 def read_spec(file: str | PathLike[str], dialect: Dialect | None = None) -> Spec:

@@ -44,6 +44,7 @@ _TOKEN = re.compile(
 )
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4}|.)", re.DOTALL)
 _ESCAPED = dict(zip("tnrbf\"'\\", "\t\n\r\b\f\"'\\", strict=True))
+_DEEPEST_BRACKETS, _MOST_OPERATORS = 50, 1_000
 _CLOSERS = {"{": "}", "(": ")", "[": "]"}
 
 
@@ -139,7 +140,7 @@ def _variables(tokens: Sequence[Token]) -> list[str]:
 def _tokens(text: str, variable: str, prefixes: Prefixes) -> Iterator[Token]:
     names = {variable: ENTITY.text}
     awaited: list[str] = []
-    position = 0
+    position = operators = 0
     try:
         while position < len(text):
             found = _TOKEN.match(text, position)
@@ -150,6 +151,12 @@ def _tokens(text: str, variable: str, prefixes: Prefixes) -> Iterator[Token]:
                 awaited.append(_CLOSERS[lexeme])
             elif lexeme in _CLOSERS.values() and (not awaited or awaited.pop() != lexeme):
                 raise InputError(f'"{lexeme}" closes nothing')
+            # The stores' parsers recurse, and can crash on these. Only a list of VALUES may be long.
+            operators += found.lastgroup == "symbol" and lexeme not in "(),"
+            if len(awaited) > _DEEPEST_BRACKETS or operators > _MOST_OPERATORS:
+                raise InputError(
+                    f"the limits are {_DEEPEST_BRACKETS} nested brackets and {_MOST_OPERATORS:,} operators"
+                )
             match found.lastgroup:
                 case "string":
                     quotes = 3 if lexeme.startswith(('"""', "'''")) else 1

@@ -124,6 +124,8 @@ class RuleReader:
 
     def _operator(self, family: type[Op], element: Element, name: str, params: Mapping[str, str]) -> Op:
         built = create(family, name, params, self.dialect, self.document.file.parent)
+        for warning in built.warnings():
+            self.document.warn(f'{family.kind} "{name}": {warning}', element)
         for param in params:
             is_early = family is Measure and param in similarities.PARAMS and self.dialect != "2.3"
             reason = "it is one of Silk 2.3, which --dialect 2.3 obeys" if is_early else "as in Silk"

@@ -65,12 +65,14 @@ class FromSimilarities:
         if _has_only_extremes(rule) and level > 0:
             return Upgraded(self._by_thresholds(rule), lambda c: (c - level) / (1 - level) if level < 1 else c)
         # A mean needs every similarity s unclipped, as the score 2s - 1. A constant then moves the threshold to 0.
-        offset = Fraction(2 * level - 1).limit_denominator(HEAVIEST)
+        offset = Fraction(2 * level - 1).limit_denominator(HEAVIEST // 2)
         stretched = self._stretched(rule, is_averaged=level < 0.5)
-        shift = replace(_constant(1e-9 if offset < 0 else 2 - 1e-9), weight=abs(offset.numerator))
+        # It scores a hair more than it should, so that rounding fails no pair that is exactly at the threshold.
+        share, distance = (offset, 2 - 1e-9) if offset > 0 else (-2 * offset, 0.5 - 1e-9)
+        shift = replace(_constant(distance), weight=share.numerator)
         if offset:
-            stretched = _aggregate("average", replace(stretched, weight=offset.denominator), shift)
-        upgraded = Upgraded(stretched, lambda c: 2 * (c - level) / (1 + abs(2 * level - 1)))
+            stretched = _aggregate("average", replace(stretched, weight=share.denominator), shift)
+        upgraded = Upgraded(stretched, lambda c: 2 * (c - level) / (1 + float(share)))
         best = upgraded.confidence(1)
         self.note(
             rule.line, f"confidences now run from 0 to {best:.6g}, and ran from {level:g} to 1; bands are moved along"
@@ -108,13 +110,13 @@ class FromSimilarities:
             combined = _aggregate("negate", _aggregate("max", *(_aggregate("negate", child) for child in children)))
         else:
             combined = _aggregate(kind, *children)
-        return replace(self._gated(rule, combined, is_averaged=is_averaged), weight=rule.weight)
+        return replace(self._gated(rule, combined), weight=rule.weight)
 
     @staticmethod
     def _signed(compare: Compare, threshold: float) -> Compare:
         return replace(compare, threshold=threshold, curve=Curve.SIGNED, own_cutoff=None, required=False, weight=1)
 
-    def _gated(self, rule: Aggregate, upgraded: Rule, *, is_averaged: bool = True) -> Rule:
+    def _gated(self, rule: Aggregate, upgraded: Rule) -> Rule:
         """An aggregate had no score, which counted as the lowest, if a required comparison had no values."""
         needed = _needed(rule)
         if not needed or len(rule.children) == 1 or (rule.aggregator.id == "min" and _has_only_extremes(rule)):
@@ -127,6 +129,10 @@ def _needed(rule: Rule) -> list[Compare]:
     if isinstance(rule, Compare):
         return [rule]
     return [compare for child in rule.children if child.required for compare in _needed(child)]
+
+
+def _has_required(rule: Rule) -> bool:
+    return isinstance(rule, Aggregate) and any(child.required or _has_required(child) for child in rule.children)
 
 
 @dataclass(frozen=True)
@@ -171,7 +177,7 @@ class FromSilk2:
     def _optional(self, old: Rule, new: Rule, neutral: int) -> Rule:
         if isinstance(old, Compare):
             return _or_else(new, neutral)
-        if _needed(old) or any(compare.required for compare in comparisons(old)):
+        if _has_required(old):
             self.note(old.line, "where a required child left this aggregate without a score, it now fails the pair")
         is_absent = _aggregate("negate", self._has_values(old))
         stand_in = is_absent if neutral else _aggregate("min", is_absent, _constant(1))
@@ -190,15 +196,19 @@ class FromSilk2:
             gates.append(self._has_values(rule))
         for child in rule.children if kind != "min" else ():
             least = rule.aggregator.least(0, child.weight, total - child.weight)
-            if child.required or least > -1:
-                bounded = [child] if isinstance(child, Compare) else _needed(child)
-                reach = min(2.0, 1 - least) if isinstance(child, Compare) else 2.0
-                for compare in bounded:
-                    gate = replace(
-                        compare, threshold=float(f"{compare.threshold * reach:.12g}"), weight=1, required=False
-                    )
-                    gates.append(gate if child.required else _or_else(gate, 1))
-                    self.note(
-                        compare.line, "a second comparison now keeps this one from failing; it can lower confidences"
-                    )
+            if isinstance(child, Compare) and least > -1:
+                gate = self._within(child, 1 - least)
+                gates.append(gate if child.required else _or_else(gate, 1))
+            elif child.required:
+                gates.append(self._has_score(child))
         return gates
+
+    def _within(self, compare: Compare, thresholds: float) -> Rule:
+        self.note(compare.line, "a second comparison now keeps this one from failing; it can lower confidences")
+        return replace(compare, threshold=float(f"{compare.threshold * thresholds:.12g}"), weight=1, required=False)
+
+    def _has_score(self, rule: Rule) -> Rule:
+        if isinstance(rule, Compare):
+            return self._within(rule, 2) if rule.required else _constant(0, rule)
+        required = [child for child in rule.children if child.required]
+        return _aggregate("min" if required else "max", *map(self._has_score, required or rule.children))

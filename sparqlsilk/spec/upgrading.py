@@ -75,7 +75,7 @@ class _Upgrader:
         interlinks = etree.SubElement(root, "Interlinks")
         for element, interlink in zip(old.iter("Interlink"), self._spec.interlinks, strict=True):
             self._add_interlink(interlinks, element, interlink)
-        root.extend([*map(deepcopy, old.findall("Transforms[*]")), self._output_section])
+        root.extend([*(deepcopy(tasks) for tasks in old.findall("Transforms") if len(tasks)), self._output_section])
         return root
 
     def _relative(self, path: Path) -> str:

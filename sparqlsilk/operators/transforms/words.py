@@ -109,28 +109,44 @@ class _StopWords(MapTransform):
         return "".join(f"{word} " for word in words if word not in self._words)
 
 
+class _StopWordFile(_StopWords):
+    """Published specs often come without their list."""
+
+    @property
+    def file(self) -> Path:
+        raise NotImplementedError
+
+    def listed(self) -> list[str]:
+        return resources.read_lines(self.file) if self.file.exists() else []
+
+    def warnings(self) -> list[str]:
+        return [] if self.file.exists() else [f"there is no file {self.file}, so no words are removed"]
+
+
 @operator
-class RemoveStopwords(_StopWords):
+class RemoveStopwords(_StopWordFile):
     """Removes the words that a file lists, one a line. Each word that stays is followed by a space."""
 
     id = "removeStopwords"
     ignores_case = False
     stopword_list: Path
 
-    def listed(self) -> list[str]:
-        return resources.read_lines(self.stopword_list)
+    @property
+    def file(self) -> Path:
+        return self.stopword_list
 
 
 @operator
-class RemoveStopWords(_StopWords):
+class RemoveStopWords(_StopWordFile):
     """As `removeStopwords`, after lower-casing the value and the list."""
 
     id = "removeStopWords"
     origin = "Silk 3"
     stop_word_list: Path
 
-    def listed(self) -> list[str]:
-        return resources.read_lines(self.stop_word_list)
+    @property
+    def file(self) -> Path:
+        return self.stop_word_list
 
 
 @operator
