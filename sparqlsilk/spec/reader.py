@@ -51,7 +51,7 @@ def _namespaces(document: Document) -> dict[str, str]:
         if namespace.endswith(("#.", "/.")):
             document.warn(f'the namespace "{namespace}" ends in a stray dot, which is left out', prefix)
             namespace = namespace[:-1]
-        elif not namespace.endswith(("/", "#", ":", "_", "=")):
+        elif not namespace.endswith(("/", "#") if "/" in namespace else ":"):
             document.warn(f'the namespace "{namespace}" ends in neither / nor #; it is used as written', prefix)
         found[name] = namespace
     return found

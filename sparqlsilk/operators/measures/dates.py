@@ -14,7 +14,7 @@ from sparqlsilk.operators.xsd import DAYS_PER_400_YEARS, SECONDS_PER_DAY, epoch_
 
 class _DateMeasure(LineMeasure):
     coarse_key: ClassVar[str] = "year"
-    reads: ClassVar[str] = "an XSD date, such as 2001-05-03"
+    reads: ClassVar[str] = "an XSD date, such as 2001-05-03 (the transform parseDate reads other forms)"
     unit_seconds: ClassVar[int]
 
     def blocks(self, values: pl.Series, bound: float, most: int) -> Blocks | None:
