@@ -14,7 +14,7 @@ procurement: $(VENV)/.installed
 	$(BIN)/python examples/procurement/run.py
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sparqlsilk.identity.hashing import HashReport, hash_bnodes
     from sparqlsilk.identity.keys import KeysResult, keys
     from sparqlsilk.identity.reconciling import ReconcileReport, reconcile
+    from sparqlsilk.linker.doctor import doctor
     from sparqlsilk.linker.explanation import Explanation, explain
     from sparqlsilk.linker.load import load
     from sparqlsilk.linker.pipeline import link, plan
@@ -22,8 +23,10 @@ if TYPE_CHECKING:
     from sparqlsilk.spec.model import Spec
     from sparqlsilk.spec.reader import read_spec
     from sparqlsilk.spec.upgrading import Upgrade, upgrade
+    from sparqlsilk.stores.health import DoctorReport
 
 __all__ = [
+    "DoctorReport",
     "Explanation",
     "FuseReport",
     "HashReport",
@@ -42,6 +45,7 @@ __all__ = [
     "Upgrade",
     "__version__",
     "check",
+    "doctor",
     "explain",
     "fuse",
     "hash_bnodes",
@@ -57,6 +61,7 @@ __all__ = [
 
 # Imported on first use, so that `sparqlsilk --help` loads no heavy library.
 _MODULES = {
+    "DoctorReport": "stores.health",
     "Explanation": "linker.explanation",
     "FuseReport": "identity.fusing",
     "HashReport": "identity.hashing",
@@ -70,6 +75,7 @@ _MODULES = {
     "SpecBuilder": "spec.builder",
     "Upgrade": "spec.upgrading",
     "check": "spec.checking",
+    "doctor": "linker.doctor",
     "explain": "linker.explanation",
     "fuse": "identity.fusing",
     "hash_bnodes": "identity.hashing",

@@ -40,7 +40,7 @@ ServerPort = 127.0.0.1:{http_port}
 ServerRoot = .
 ServerThreads = 10
 [SPARQL]
-ResultSetMaxRows = 10000
+ResultSetMaxRows = {row_cap}
 """
 
 
@@ -69,18 +69,32 @@ def answers(url):
         return False
 
 
-@contextmanager
-def process(command, folder, ready):
-    log = folder / "output.log"
-    with log.open("w") as output:
-        server = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
-    try:
-        wait_until(lambda: server.poll() is not None or ready(log.read_text(errors="replace")), command[0])
+class Process:
+    def __init__(self, command, folder, sign_of_life, url):
+        self._command, self._folder, self._sign_of_life, self.url = command, folder, sign_of_life, url
+
+    def start(self):
+        log = self._folder / "output.log"
+        with log.open("w") as output:
+            self._server = server = subprocess.Popen(
+                self._command, cwd=self._folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output
+            )
+        wait_until(
+            lambda: server.poll() is not None or self._sign_of_life in log.read_text(errors="replace"), self._command[0]
+        )
         assert server.poll() is None, log.read_text(errors="replace")
-        yield
-    finally:
-        server.kill()
-        server.wait()
+
+    def kill(self):
+        self._server.kill()
+        self._server.wait()
+
+    @contextmanager
+    def running(self):
+        try:
+            self.start()
+            yield self
+        finally:
+            self.kill()
 
 
 def docker_runs():
@@ -92,13 +106,14 @@ def fuseki_jar():
     return jars[-1] if jars and shutil.which("java") else None
 
 
-@contextmanager
-def local_fuseki(folder, *storage):
+def local_fuseki(folder, *options):
+    if not fuseki_jar():
+        unavailable("needs a local Fuseki: run `make fuseki`")
     port = free_port()
     command = ["java", "-Xmx2g", "-cp", fuseki_jar(), FUSEKI_MAIN, "--localhost", "--port", str(port)]
     (folder / "database").mkdir()
-    with process([*command, *storage, "--update", "/ds"], folder, lambda log: "Start Fuseki" in log):
-        yield f"http://127.0.0.1:{port}/ds/sparql"
+    url = f"http://127.0.0.1:{port}/ds/sparql"
+    return Process([*command, *options, "--update", "/ds"], folder, "Start Fuseki", url).running()
 
 
 @contextmanager
@@ -106,8 +121,8 @@ def fuseki(folder):
     if url := os.environ.get("SPARQLSILK_TEST_FUSEKI"):
         yield url
     elif fuseki_jar():
-        with local_fuseki(folder, "--tdb2", "--loc=database") as url:
-            yield url
+        with local_fuseki(folder, "--tdb2", "--loc=database") as server:
+            yield server.url
     elif docker_runs():
         from testcontainers.core.container import DockerContainer
         from testcontainers.core.image import DockerImage
@@ -135,13 +150,16 @@ def has_virtuoso():
 
 
 @contextmanager
-def local_virtuoso(folder, statements):
+def local_virtuoso(folder, statements, row_cap=10_000):
+    if not has_virtuoso():
+        unavailable("needs a local virtuoso-t")
     sql_port, http_port = free_port(), free_port()
-    (folder / "virtuoso.ini").write_text(VIRTUOSO_INI.format(sql_port=sql_port, http_port=http_port))
-    with process(["virtuoso-t", "+foreground"], folder, lambda log: " Server online at" in log):
+    (folder / "virtuoso.ini").write_text(VIRTUOSO_INI.format(sql_port=sql_port, http_port=http_port, row_cap=row_cap))
+    url = f"http://127.0.0.1:{http_port}/sparql"
+    with Process(["virtuoso-t", "+foreground"], folder, " Server online at", url).running() as server:
         isql = ["isql-vt", f"127.0.0.1:{sql_port}", "dba", "dba", f"exec={statements}"]
         subprocess.run(isql, check=True, capture_output=True)
-        yield f"http://127.0.0.1:{http_port}/sparql"
+        yield server
 
 
 @contextmanager
@@ -149,8 +167,8 @@ def virtuoso(folder):
     if url := os.environ.get("SPARQLSILK_TEST_VIRTUOSO"):
         yield url
     elif has_virtuoso():
-        with local_virtuoso(folder, ALLOW_UPDATES) as url:
-            yield url
+        with local_virtuoso(folder, ALLOW_UPDATES) as server:
+            yield server.url
     elif docker_runs():
         from testcontainers.core.container import DockerContainer
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tempfile
 import urllib.parse
 import urllib.request
@@ -39,7 +40,7 @@ class StoreUnderTest:
 
     @property
     def flags(self):
-        return [text for name, value in self.options.items() for text in (f"--{name}", str(value))]
+        return flags(self.options)
 
     def load(self, file):
         graph = fresh_graph()
@@ -168,3 +169,21 @@ def edit(file, old, new):
     assert old in text
     file.write_text(text.replace(old, new, 1), encoding="utf-8")
     return file
+
+
+FUZZY = interlink(compare("levenshteinDistance", 1))
+LOWER_CASE_KEY = re.sub("<Input [^>]*>", r'<TransformInput function="lowerCase">\g<0></TransformInput>', compare())
+
+
+def sides(store, left=LEFT, right=RIGHT):
+    return {"source_graph": store.add(left), "target_graph": store.add(right)}
+
+
+def as_endpoint(spec, name, url, graph, more=""):
+    old = f'type="file"><Param name="file" value="{name}.ttl"/>'
+    params = f'<Param name="endpointURI" value="{url}"/><Param name="graph" value="{graph}"/>{more}'
+    return edit(spec, old, f'type="sparqlEndpoint">{params}')
+
+
+def flags(options):
+    return [text for name, value in options.items() for text in ("--" + name.replace("_", "-"), str(value))]

@@ -6,36 +6,27 @@ import re
 import pytest
 
 import sparqlsilk
-from sparqlsilk import InputError, Link, LinkSet, StoreError
+from sparqlsilk import InputError, Link, LinkSet
 from tests import servers
 from tests.proxy import proxy
 from tests.support import (
     EX,
+    FUZZY,
     LEFT,
+    LOWER_CASE_KEY,
     RIGHT,
     SAME_AS,
     TURTLE_PREFIXES,
+    as_endpoint,
     compare,
     edit,
     fresh_graph,
     interlink,
     run,
     short,
+    sides,
     write_spec,
 )
-
-FUZZY = interlink(compare("levenshteinDistance", 1))
-LOWER_CASE_KEY = re.sub("<Input [^>]*>", r'<TransformInput function="lowerCase">\g<0></TransformInput>', compare())
-
-
-def sides(store, left=LEFT, right=RIGHT):
-    return {"source_graph": store.add(left), "target_graph": store.add(right)}
-
-
-def as_endpoint(spec, name, url, graph, more=""):
-    old = f'type="file"><Param name="file" value="{name}.ttl"/>'
-    params = f'<Param name="endpointURI" value="{url}"/><Param name="graph" value="{graph}"/>{more}'
-    return edit(spec, old, f'type="sparqlEndpoint">{params}')
 
 
 @pytest.mark.parametrize("rule", [None, FUZZY], ids=["exact", "fuzzy"])
@@ -162,24 +153,6 @@ def test_virtuosos_caps_cut_nothing(many, folder, pushdown):
     assert virtuoso.size(graph) == MANY
 
 
-def test_pages_that_do_not_fit_together_are_read_again_in_order(many, folder):
-    def lose_the_offset(exchange):
-        if b"ORDER+BY" not in exchange.body:
-            exchange.body = exchange.body.replace(b"OFFSET+10000", b"OFFSET+0")
-
-    with proxy(many[0].url, before=lose_the_offset) as (url, _):
-        links = sparqlsilk.link(write_spec(folder), endpoint=url, **many[1])
-    assert short(links.pairs()) == {f"a{n}-b{n}" for n in range(MANY)}
-
-
-def test_a_store_that_ignores_the_offset_is_an_error(many, folder):
-    def lose_the_offset(exchange):
-        exchange.body = exchange.body.replace(b"OFFSET+10000", b"OFFSET+0")
-
-    with proxy(many[0].url, before=lose_the_offset) as (url, _), pytest.raises(StoreError, match="overlap"):
-        sparqlsilk.link(write_spec(folder), endpoint=url, **many[1])
-
-
 def test_repeated_and_long_texts_survive_paging(stores, folder):
     virtuoso, long = stores("virtuoso"), "é" * 50_000
     left = "".join(f':a{n} a :Thing; :name "n{n}", "n{n}"^^xsd:string, "n{n}"@de .\n' for n in range(3_500))
@@ -191,26 +164,6 @@ def test_repeated_and_long_texts_survive_paging(stores, folder):
     for pushdown in ("never", "always"):
         links = sparqlsilk.link(write_spec(folder), pushdown=pushdown, **graphs, **virtuoso.options)
         assert short(links.pairs()) == {"a3499-b1", "long-b2"}
-
-
-def test_rows_that_never_arrive_are_an_error(server, folder):
-    def lose_a_row(exchange):
-        exchange.response = re.sub(b".*Chur.*\n", b"", exchange.response)
-
-    with proxy(server.url, after=lose_a_row) as (url, _), pytest.raises(StoreError, match=r"counts 3 rows .* sent 2"):
-        sparqlsilk.link(write_spec(folder), endpoint=url, **sides(server))
-
-
-def test_fusekis_timeout_notice_is_not_read_as_rows(stores, folder):
-    def time_out(exchange):
-        if b"a3" in exchange.response:
-            notice = "##  Query cancelled due to timeout during execution   ##\n"
-            notice += "##  ****          Incomplete results           ****   ##\n"
-            exchange.response = b"".join(exchange.response.splitlines(keepends=True)[:-2]) + notice.encode()
-
-    fuseki = stores("fuseki")
-    with proxy(fuseki.url, after=time_out) as (url, _), pytest.raises(StoreError, match="ran out of time"):
-        sparqlsilk.link(write_spec(folder), endpoint=url, **sides(fuseki))
 
 
 def refuse_updates(exchange):
@@ -260,45 +213,6 @@ def test_a_refused_update_leaves_earlier_outputs_whole(server, folder, rule, ref
     assert (folder / "links.nt").read_text() == "earlier"
     assert not list(folder.glob(".*"))
     assert server.scratch_graphs() == []
-
-
-def test_a_locked_virtuoso_refuses_updates_until_it_gets_a_login(folder, monkeypatch):
-    if not servers.has_virtuoso():
-        servers.unavailable("needs a local virtuoso-t")
-    spec = write_spec(folder)
-    with servers.local_virtuoso(folder, "status();") as url:
-        arguments = ["link", spec, "--endpoint", url, "--graph", "urn:links"]
-        anonymous = run(*arguments)
-        monkeypatch.setenv("SPARQLSILK_PASSWORD", "not-the-secret")
-        wrong = run(*arguments, "--user", "dba")
-        monkeypatch.setenv("SPARQLSILK_PASSWORD", "dba")
-        right = run(*arguments, "--user", "dba")
-        loaded = run("load", "left.ttl", "--endpoint", url, "--graph", "urn:data", "--user", "dba")
-
-    assert (anonymous.exit_code, wrong.exit_code, right.exit_code, loaded.exit_code) == (1, 1, 0, 0)
-    assert "refused the update" in anonymous.stderr
-    assert 'the login of "dba" was not accepted' in wrong.stderr
-    assert "not-the-secret" not in wrong.stderr
-    assert "Wrote 1 link to <urn:links>" in right.stderr
-
-
-def test_a_login_goes_only_to_its_own_endpoint(stores, folder):
-    def ask_for_login(exchange):
-        if exchange.request_headers.get("Authorization") != "Basic YW5uOnNlY3JldA==":
-            exchange.answer(401, "", **{"WWW-Authenticate": 'Basic realm="data"'})
-
-    fuseki, login = stores("fuseki"), '<Param name="login" value="ann"/><Param name="password" value="secret"/>'
-    with proxy(fuseki.url, before=ask_for_login) as (own, _), proxy(fuseki.url, before=ask_for_login) as (other, seen):
-        spec = as_endpoint(write_spec(folder), "left", own, fuseki.add(LEFT), login)
-        results = [
-            run("link", spec, "--report", "report.json"),
-            run("plan", spec),
-            run("link", spec, "--endpoint", other),
-        ]
-
-    assert [result.exit_code for result in results] == [0, 0, 1]
-    assert not any("Authorization" in exchange.request_headers for exchange in seen)
-    assert "secret" not in "".join(result.output for result in results) + (folder / "report.json").read_text()
 
 
 @pytest.mark.parametrize("extension", ["nt", "ttl", "rdf", "sssom.tsv", "csv", "tsv"])

@@ -88,7 +88,8 @@ def test_one_iri_for_each_value(store):
 def test_the_same_iris_where_fuseki_keeps_every_spelling(folder):
     if not servers.fuseki_jar():
         servers.unavailable("needs the Fuseki jar")
-    with servers.local_fuseki(folder, "--mem") as url:
+    with servers.local_fuseki(folder, "--mem") as server:
+        url = server.url
         assert_one_iri_for_each_value(StoreUnderTest("fuseki", {"endpoint": url}))
 
 

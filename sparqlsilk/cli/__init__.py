@@ -6,6 +6,7 @@ import gc
 import click
 
 from sparqlsilk.cli.check import check
+from sparqlsilk.cli.doctor import doctor
 from sparqlsilk.cli.explain import explain
 from sparqlsilk.cli.fuse import fuse
 from sparqlsilk.cli.hash_bnodes import hash_bnodes
@@ -19,7 +20,7 @@ from sparqlsilk.version import __version__
 
 
 @click.group(
-    commands=[link, plan, check, explain, upgrade, load, hash_bnodes, keys, reconcile, fuse],
+    commands=[link, plan, check, explain, upgrade, load, hash_bnodes, keys, reconcile, fuse, doctor],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="sparqlsilk")

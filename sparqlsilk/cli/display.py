@@ -126,5 +126,7 @@ def summary(report: "Report") -> str:
             f"  Links   {interlink.links:,}",
         ]
     lines += [f"Wrote {counted(output.links, 'link')} to {output.destination}" for output in report.outputs]
+    if report.pages_resumed:
+        lines.append(f"Resumed with {counted(report.pages_resumed, 'page')} of an earlier run")
     stages = ", ".join(f"{stage} {spent:.2f}" for stage, spent in report.seconds.items() if stage != "total")
     return "\n".join([*lines, f"Took {report.seconds['total']:.2f} s ({stages})"])

@@ -19,13 +19,33 @@ def _together(*decorators: Decorator) -> Decorator:
     return apply
 
 
-store_options = _together(
-    click.option("--endpoint", metavar="URL", help="The SPARQL endpoint that does the work and receives --graph."),
-    click.option("--store", metavar="DIR", help="Use the embedded store in this folder instead."),
+endpoint_options = _together(
     click.option("--update-endpoint", metavar="URL", help="Where --endpoint takes updates, if it cannot be derived."),
     click.option(
         "--user", metavar="NAME", help="Log in to --endpoint. The password is SPARQLSILK_PASSWORD, or is asked for."
     ),
+    click.option("--ca-file", metavar="FILE", help="Also trust the certificate authorities in this PEM file."),
+    click.option(
+        "--retries",
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="How often to try a request again.  [default: the spec's retryCount, or 5]",
+    ),
+    click.option(
+        "--timeout", type=float, metavar="SECONDS", help="The longest wait for a query's answer.  [default: 300]"
+    ),
+    click.option(
+        "--deadline",
+        type=float,
+        metavar="SECONDS",
+        help="Give up a request this long after it first failed.  [default: 300]",
+    ),
+)
+
+store_options = _together(
+    click.option("--endpoint", metavar="URL", help="The SPARQL endpoint that does the work and receives --graph."),
+    click.option("--store", metavar="DIR", help="Use the embedded store in this folder instead."),
+    endpoint_options,
 )
 
 dialect_option = click.option(
@@ -51,6 +71,10 @@ link_options = _together(
     reading_options,
     click.option("--graph", metavar="IRI", help="Add the links to this named graph."),
     click.option("--replace", is_flag=True, help="Also remove everything else from --graph."),
+    click.option("--provenance", metavar="IRI", help="Describe the links, with their confidences, in this graph."),
+    click.option(
+        "--resume", metavar="DIR", help="Keep fetched pages here until the run succeeds, and use those that are there."
+    ),
     click.option(
         "-o",
         "--output",

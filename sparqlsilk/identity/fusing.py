@@ -61,7 +61,7 @@ def fuse(
     namespaces, (modified,) = full_iris(prefer, prefixes), full_iris([modified], prefixes)
     check_result(files or None, [*graphs, *link_graphs], output, into, replace, needed=True)
     check_not_read(output, *files, *as_list(links))
-    with open_graph(next(iter(files), None), next(iter(graphs), None), output, replace, store) as opened:
+    with open_graph(next(iter(files), None), next(iter(graphs), None), output, into, replace, store) as opened:
         inputs = [opened.name, *map(opened.add, files[1:]), *map(opened.existing, graphs[1:])]
         link_graphs = [*link_graphs, *map(opened.add, as_list(links))] or inputs
         selects = (opened.select("related", graph=name, predicate=SAME_AS, iris_only=True) for name in link_graphs)

@@ -20,7 +20,8 @@ from sparqlsilk.spec.prefixes import Prefixes, checked_iri
 from sparqlsilk.stores.embedded import EmbeddedStore
 from sparqlsilk.stores.loading import fill
 from sparqlsilk.stores.rdf_files import RdfFile, syntax_to_write
-from sparqlsilk.stores.staging import Scratch, publish, verify
+from sparqlsilk.stores.scratch import Scratch
+from sparqlsilk.stores.staging import copy, publish, verify
 from sparqlsilk.stores.store import Store
 from sparqlsilk.stores.templates import Select, render
 from sparqlsilk.stores.terms import iri
@@ -74,13 +75,14 @@ class OpenGraph:
     def copy(self, graphs: Iterable[str]) -> str:
         stage = self.new()
         for graph in graphs:
-            publish(self.store, graph, stage, replace=False)
+            copy(self.store, graph, stage)
         return stage
 
-    def deliver(self, stage: str, into: str | None) -> None:
+    def deliver(self, stage: str, into: str | None, *, has_literals: bool = True) -> None:
         self.result = stage
         if into is not None:
-            publish(self.store, stage, into, replace=self.replace, has_literals=True)
+            size = self.store.size(stage)
+            publish(self.scratch, self.store, stage, into, size, replace=self.replace, has_literals=has_literals)
 
 
 def rewrite(store: Store, graph: str, mapping: str, refill_through: str | None = None) -> None:
@@ -117,7 +119,12 @@ def check_result(
 
 @contextmanager
 def open_graph(
-    data: Data | None, graph: str | None, output: str | PathLike[str] | None, replace: bool, store: StoreArguments
+    data: Data | None,
+    graph: str | None,
+    output: str | PathLike[str] | None,
+    into: str | None,
+    replace: bool,
+    store: StoreArguments,
 ) -> Iterator[OpenGraph]:
     """A file's result is written to `output` when the work ends without an error."""
     options = Options(graph=graph, **store)
@@ -134,6 +141,8 @@ def open_graph(
                 raise StoreError(f"{working.name} is not Fuseki, Virtuoso or Oxigraph, so its results are not known")
             opened = OpenGraph(working, graph, scratch, replace)
             opened.existing(graph)
+            if into is not None:
+                scratch.check_writable(working, into)
             yield opened
             return
         file = None if data is None or working else data_source(data)

@@ -83,7 +83,8 @@ def hash_bnodes(
         raise InputError("--base must be ASCII; percent-encode other characters")
     check_result(data, [graph], output, into, replace, needed=data is not None and not dry_run)
     names = [full_iris(classes, prefixes), full_iris(require, prefixes)]
-    with open_graph(data, graph, None if dry_run else output, replace, store) as opened:
+    written = (None, None) if dry_run else (output, into or graph)
+    with open_graph(data, graph, *written, replace, store) as opened:
         job = _Job(opened.store.profile, opened.name, opened.new(), into, base, *names)
         hasher = _Hasher(opened, job)
         report = hasher.find_iris(unique)

@@ -21,7 +21,6 @@ from sparqlsilk.planner.queries import staged_links
 from sparqlsilk.spec.builder import Data
 from sparqlsilk.spec.paths import Move, PathInput, parse_path
 from sparqlsilk.spec.prefixes import WELL_KNOWN, checked_iri
-from sparqlsilk.stores.staging import publish
 from sparqlsilk.stores.terms import SAME_AS
 
 _LONGEST_HAS_KEY = 8
@@ -104,7 +103,7 @@ def keys(
     with ExitStack() as stack:
         write = output and formats.FORMATS[formats.for_path(Path(output))].write
         pending = output and stack.enter_context(PendingFile(Path(output)))
-        opened = stack.enter_context(open_graph(data, graph, None, replace, store))
+        opened = stack.enter_context(open_graph(data, graph, None, into, replace, store))
         warnings: list[str] = []
         found = list(dict.fromkeys([*found, *(_from_axioms(opened, warnings) if axioms else ())]))
         stage = opened.new()
@@ -118,8 +117,7 @@ def keys(
             links = LinkSet(pairs.with_columns(predicate=pl.lit(SAME_AS), confidence=pl.lit(1.0)))
         if links is not None and write and pending:
             pending.write(write(links.frame))
-        if into is not None:
-            publish(opened.store, stage, into, replace=replace)
+        opened.deliver(stage, into, has_literals=False)
         if pending:
             pending.commit()
         names = tuple(dict.fromkeys(each.name for each in found))

@@ -64,7 +64,8 @@ def reconcile(
     check_result(data, [graph, codes_graph], output, into, replace, needed=not dry_run)
     (property,), scheme = full_iris([property], prefixes), scheme and full_iris([scheme], prefixes)[0]
     check_not_read(output, data, codes)
-    with open_graph(data, graph, None if dry_run else output, replace, store) as opened:
+    written = (None, None) if dry_run else (output, into)
+    with open_graph(data, graph, *written, replace, store) as opened:
         code_list = checked_iri(codes_graph or opened.name) if codes is None else opened.add(codes)
         given = {"graph": opened.name, "property": property, "codes": code_list, "scheme": scheme}
         texts = opened.store.select(opened.select("codes", stage=None, **given)).rows()

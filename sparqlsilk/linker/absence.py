@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import pyoxigraph as ox
 
-from sparqlsilk.errors import StoreError, near
+from sparqlsilk.errors import RefusedError, StoreError, near
 from sparqlsilk.linker.workspace import Place
 from sparqlsilk.planner import queries
 from sparqlsilk.planner.plan import Side
 from sparqlsilk.spec.paths import LanguageFilter, Move, PathInput, PropertyFilter, repeats
 from sparqlsilk.stores.rdf_files import RdfFile
-from sparqlsilk.stores.staging import SCRATCH_PREFIX
+from sparqlsilk.stores.terms import SCRATCH_PREFIX
 
 _ROWS_LOOKED_AT = 100_000
 _MOST_LISTED = 5
@@ -43,6 +44,18 @@ class Absence:
     def _found(self, what: str, rows: int = _ROWS_LOOKED_AT, **details: Any) -> list[str]:
         return self.place.store.answer(queries.census(self.side, what, rows, **details).text())["value"].to_list()
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._found("properties", 1)
+
+    def blank_entities(self) -> list[str]:
+        """A warning, if the restriction asks for nodes that are left out."""
+        with suppress(RefusedError):
+            if self.side.restriction.binds_entity and self._found("blank entities", 1):
+                left_out = f"blank nodes that meet the {self.side.role}'s restriction are left out"
+                return [f"{left_out}, because a link cannot name them; `hash-bnodes` gives them IRIs"]
+        return []
+
     def of_entities(self) -> str:
         role, label = self.side.role, self.side.label
         try:
@@ -52,7 +65,7 @@ class Absence:
 
     def _why_no_entities(self) -> str:
         label, restriction = self.side.label, self.side.restriction
-        if not self._found("properties", 1):
+        if self.is_empty:
             return f"{label} is empty{self._other_graphs()}"
         for name in restriction.classes:
             if not self._found("as class", 1, term=name):

@@ -9,6 +9,7 @@ import polars as pl
 
 from sparqlsilk.errors import RefusedError
 from sparqlsilk.linker import diagnosis
+from sparqlsilk.linker.absence import Absence
 from sparqlsilk.linker.diagnosis import Diagnosis
 from sparqlsilk.linker.job import Task
 from sparqlsilk.linker.key_join import KeyJoiner, StagedLinks
@@ -21,7 +22,7 @@ from sparqlsilk.matching.selection import Scored, Selection
 from sparqlsilk.planner import queries
 from sparqlsilk.planner.describe import describe_bound
 from sparqlsilk.planner.plan import KeyJoin, Plan
-from sparqlsilk.stores.staging import Scratch
+from sparqlsilk.stores.scratch import Scratch
 
 # After a join in the store has found nothing, so many entities a side are read to say why.
 _DIAGNOSED_ENTITIES = 1_000
@@ -71,6 +72,14 @@ class Runner:
     workers: int
 
     def run(self, task: Task) -> Outcome:
+        outcome = self._find(task)
+        totals = outcome.report.source.entities, outcome.report.target.entities
+        # A side with no entity at all has its own explanation.
+        sides = [Absence(side, task.place(side)) for side, total in zip(task.plan.sides, totals, strict=True) if total]
+        left_out = [warning for warnings in self.pool.map(Absence.blank_entities, sides) for warning in warnings]
+        return replace(outcome, warnings=(*outcome.warnings, *left_out))
+
+    def _find(self, task: Task) -> Outcome:
         if task.plan.key_join is None:
             return self._match(task)
         try:

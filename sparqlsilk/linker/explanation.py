@@ -22,7 +22,7 @@ from sparqlsilk.spec import meaning
 from sparqlsilk.spec.meaning import Entity, Tagged
 from sparqlsilk.spec.model import Filter, Rule, Spec, comparisons
 from sparqlsilk.spec.prefixes import WELL_KNOWN, checked_iri
-from sparqlsilk.stores.staging import log
+from sparqlsilk.stores.scratch import log
 
 Reason = Literal["outside the restriction", "no value", "too far", "lost to the limit", "dropped by the filter"]
 Verdict = tuple[Reason | None, str]

@@ -18,7 +18,6 @@ from sparqlsilk.planner.plan import Plan, Role, Side
 from sparqlsilk.spec.model import (
     Band,
     Compare,
-    Endpoint,
     Entities,
     FileTarget,
     Interlink,
@@ -32,6 +31,7 @@ from sparqlsilk.spec.model import (
 )
 from sparqlsilk.spec.reader import read_spec
 from sparqlsilk.spec.restriction import Restriction
+from sparqlsilk.stores.access import Endpoint
 from sparqlsilk.stores.csv_files import CsvFile
 from sparqlsilk.stores.profiles import UNKNOWN
 from sparqlsilk.stores.store import Store

@@ -11,7 +11,8 @@ from sparqlsilk.planner.plan import Branch, Key, KeyJoin, Side, keys_of
 from sparqlsilk.planner.queries import Dictionary
 from sparqlsilk.spec.model import Input
 from sparqlsilk.spec.paths import PathInput
-from sparqlsilk.stores.staging import Scratch, verify
+from sparqlsilk.stores.scratch import Scratch
+from sparqlsilk.stores.staging import verify
 from sparqlsilk.stores.store import Store
 
 _ASTRAL = r"\x{10000}-\x{10FFFF}"
@@ -75,7 +76,7 @@ class KeyJoiner:
         if self._store.profile.joins_computed_keys:
             return None
         stage = self._scratch.graph(self._store)
-        self._store.update(*queries.store_keys(branch, self._dictionary, stage))
+        self._store.update(*queries.store_keys(branch, self._dictionary, stage), repeatable=True)
         return stage
 
     def pairs(self) -> pl.DataFrame:
@@ -94,14 +95,16 @@ class KeyJoiner:
         graph = self._scratch.graph(store)
         for branch in self._branches:
             keys = self._stored_keys(branch)
-            store.update(queries.insert_links(branch, self._dictionary, keys, graph, interlink.link_type))
+            store.update(
+                queries.insert_links(branch, self._dictionary, keys, graph, interlink.link_type), repeatable=True
+            )
         if interlink.filter.unambiguous or interlink.filter.limit is not None:
-            self.has_pairs = bool(len(store.first(queries.staged_links(graph), 1)))
+            self.has_pairs = bool(store.size(graph))
             # Ties go by code point, and Jena orders characters beyond U+FFFF otherwise.
             if not interlink.filter.unambiguous and store.count(queries.staged_links(graph, _ASTRAL)):
                 return store.select(queries.staged_links(graph))
             unfiltered, graph = graph, self._scratch.graph(store)
-            store.update(queries.filter_links(interlink, store.profile, unfiltered, graph))
+            store.update(queries.filter_links(interlink, store.profile, unfiltered, graph), repeatable=True)
         return StagedLinks(store, graph, store.size(graph), self._join.confidence)
 
 

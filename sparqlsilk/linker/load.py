@@ -12,11 +12,11 @@ from sparqlsilk.linker.workspace import Workspace
 from sparqlsilk.links.formats import holds_links
 from sparqlsilk.links.linkset import LinkSet, read_links
 from sparqlsilk.spec.builder import Data, data_source
-from sparqlsilk.spec.model import Endpoint
+from sparqlsilk.stores.access import Endpoint
 from sparqlsilk.stores.bad_lines import Skipped
 from sparqlsilk.stores.loading import load_triples
 from sparqlsilk.stores.rdf_files import RdfFile
-from sparqlsilk.stores.staging import log
+from sparqlsilk.stores.scratch import log
 
 
 def load(

@@ -11,7 +11,7 @@ from sparqlsilk.operators import Dialect
 from sparqlsilk.planner.plan import Pushdown
 from sparqlsilk.spec.builder import Data
 from sparqlsilk.spec.prefixes import checked_iri
-from sparqlsilk.stores.staging import SCRATCH_PREFIX
+from sparqlsilk.stores.terms import SCRATCH_PREFIX
 
 
 class StoreArguments(TypedDict, total=False):
@@ -20,6 +20,11 @@ class StoreArguments(TypedDict, total=False):
     store: str | PathLike[str] | None
     user: str | None
     password: str | None
+    token: str | None
+    ca_file: str | PathLike[str] | None
+    retries: int | None
+    timeout: float | None
+    deadline: float | None
 
 
 class LinkArguments(StoreArguments, total=False):
@@ -34,6 +39,8 @@ class LinkArguments(StoreArguments, total=False):
     same_language: bool
     skip_bad_lines: bool
     sample: int | None
+    resume: str | PathLike[str] | None
+    provenance: str | None
     output: str | PathLike[str] | None
     graph: str | None
     replace: bool
@@ -52,6 +59,11 @@ class Options:
     store: str | PathLike[str] | None = None
     user: str | None = None
     password: str | None = field(default=None, repr=False)
+    token: str | None = field(default=None, repr=False)
+    ca_file: str | PathLike[str] | None = None
+    retries: int | None = None
+    timeout: float | None = None
+    deadline: float | None = None
     source: Data | None = field(default=None, repr=False)
     target: Data | None = field(default=None, repr=False)
     source_graph: str | None = None
@@ -63,6 +75,8 @@ class Options:
     same_language: bool = False
     skip_bad_lines: bool = False
     sample: int | None = None
+    resume: str | PathLike[str] | None = None
+    provenance: str | None = None
     output: str | PathLike[str] | None = None
     graph: str | None = None
     replace: bool = False
@@ -76,12 +90,17 @@ class Options:
             raise InputError("give --endpoint or --store, not both")
         if self.update_endpoint is not None and self.endpoint is None:
             raise InputError("--update-endpoint needs --endpoint")
-        if self.graph is not None and self.endpoint is None and self.store is None:
-            raise InputError("--graph needs a store to hold it: give --endpoint URL or --store DIR")
+        for option, graph in (("--graph", self.graph), ("--provenance", self.provenance)):
+            if graph is not None and self.endpoint is None and self.store is None:
+                raise InputError(f"{option} needs a store to hold it: give --endpoint URL or --store DIR")
+        if self.provenance is not None and self.provenance == self.graph:
+            raise InputError("--provenance must be a graph of its own, and not that of --graph")
+        if min(self.retries or 0, self.deadline or 0) < 0 or not (self.timeout is None or 0 < self.timeout < 1e7):
+            raise InputError("--retries and --deadline must be 0 or more, and --timeout above 0")
         if self.replace and self.graph is None:
             raise InputError("--replace needs --graph")
-        for graph in (self.graph, self.source_graph, self.target_graph):
-            if graph is not None and checked_iri(graph).startswith(f"{SCRATCH_PREFIX}scratch:"):
+        for graph in (self.graph, self.provenance, self.source_graph, self.target_graph):
+            if graph is not None and checked_iri(graph).startswith(SCRATCH_PREFIX):
                 raise InputError(f'"{graph}" is the name of a scratch graph')
         if self.pushdown not in get_args(Pushdown):
             raise InputError(unknown("pushdown", self.pushdown, get_args(Pushdown)))

@@ -8,13 +8,13 @@ from typing import Unpack
 
 from sparqlsilk.linker.delivery import Delivery, links_in_no_band, union
 from sparqlsilk.linker.execution import Outcome, Runner
-from sparqlsilk.linker.job import SpecOrFile, Task, errors_in, given_spec, open_workspace, plan_tasks
+from sparqlsilk.linker.job import GraphDestination, SpecOrFile, Task, errors_in, given_spec, open_workspace, plan_tasks
 from sparqlsilk.linker.options import LinkArguments, Options
 from sparqlsilk.linker.report import Progress, Report, Stages
 from sparqlsilk.linker.result import LinkResult
 from sparqlsilk.planner.describe import describe
 from sparqlsilk.spec.model import Spec, comparisons
-from sparqlsilk.stores.staging import Scratch
+from sparqlsilk.stores.scratch import Scratch
 
 
 def link(spec: SpecOrFile, *, progress: Progress | None = None, **options: Unpack[LinkArguments]) -> LinkResult:
@@ -36,7 +36,9 @@ def _run(spec: Spec, options: Options, stages: Stages) -> LinkResult:
 
         with stages("plan"):
             tasks = plan_tasks(spec, options, workspace, ask_sources=True)
-            delivery = Delivery(tasks, spec.file, scratch, stack)
+            working, graph = workspace.working, options.provenance
+            provenance = GraphDestination(working, graph, options.replace) if working and graph else None
+            delivery = Delivery(tasks, spec, provenance, scratch, stack)
         with stages("load"):
             loading = workspace.load_files(pool)
             for compare in (found for task in tasks for found in comparisons(task.plan.interlink.rule)):
@@ -54,10 +56,11 @@ def _run(spec: Spec, options: Options, stages: Stages) -> LinkResult:
         outputs=tuple(outputs),
         seconds=stages.seconds(),
         warnings=tuple(dict.fromkeys([*spec.warnings, *file_warnings, *(w for o in outcomes for w in _warnings(o))])),
+        pages_resumed=workspace.pages.hits if workspace.pages else 0,
     )
     if links is not None:
         return LinkResult(report, links)
-    without_outputs = replace(options, output=None, graph=None, replace=False, write=False)
+    without_outputs = replace(options, output=None, graph=None, provenance=None, replace=False, write=False)
     return LinkResult(report, lambda: _run(spec, without_outputs, Stages(None)))
 
 
@@ -67,7 +70,7 @@ def _warnings(outcome: Outcome) -> Iterator[str]:
     if report.no_links:
         yield f"{report.id}: no links; the count fell to zero at the {report.no_links.stage}: {report.no_links.cause}"
     if lost := links_in_no_band(outcome):
-        yield f"{report.id}: {lost:,} links are in no output's confidence band, and were not written"
+        yield f"{report.id}: links in no output's confidence band were not written: {lost:,}"
 
 
 def plan(spec: SpecOrFile, **options: Unpack[LinkArguments]) -> str:

@@ -1,5 +1,6 @@
 """Reads both sides of a plan into columns."""
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -13,11 +14,14 @@ from sparqlsilk.planner import queries
 from sparqlsilk.planner.block_in_store import reduces_enough, side_to_reduce
 from sparqlsilk.planner.expressions import Expression
 from sparqlsilk.planner.plan import CoarseKey, Side
+from sparqlsilk.stores.paging import READS_OF_CHANGING_DATA, changing_data
+from sparqlsilk.stores.store import Store
 from sparqlsilk.stores.templates import Select
 from sparqlsilk.stores.terms import NOT_IN_IRI
 
 # The store searches the list of blocks for each value, so it must stay short.
 _MOST_BLOCKS = 10_000
+_CHARACTERS_PER_BLOCK = 20
 
 
 @dataclass(frozen=True)
@@ -53,17 +57,33 @@ class Reader:
         return first, second
 
     def read_whole(self, *sides: Side) -> list[SideData]:
+        for _ in range(READS_OF_CHANGING_DATA):
+            found = self._read_once(sides)
+            changed = [self._task.store(side) for side, data in zip(sides, found, strict=True) if data is None]
+            if not changed:
+                return list(filter(None, found))
+            for store in changed:
+                store.forget()
+        raise changing_data(changed[0])
+
+    def _read_once(self, sides: Sequence[Side]) -> list[SideData | None]:
+        """None for a side whose entities changed between the queries."""
         wanted = [
             [(self._task.store(side), query) for query in (queries.entities(side), *self._value_queries(side))]
             for side in sides
         ]
         # A data set that is linked with itself asks for the same things twice.
         distinct = list(dict.fromkeys(request for requests in wanted for request in requests))
+        remote = list(dict.fromkeys(entities for entities, *_ in wanted if not entities[0].is_local))
+        before = dict(zip(remote, self._pool.map(lambda r: r[0].count(r[1]), remote), strict=True))
         answers = dict(zip(distinct, self._pool.map(lambda r: r[0].select(r[1]), distinct), strict=True))
-        found = []
+        found: list[SideData | None] = []
         for side, (entities, *values) in zip(sides, wanted, strict=True):
-            iris = answers[entities]["iri"].sort()
-            found.append(SideData(iris, self._columns(side, iris, [answers[request] for request in values]), len(iris)))
+            iris, frames = answers[entities]["iri"].sort(), [answers[request] for request in values]
+            is_stable = entities not in before or (
+                before[entities] == len(iris) and _still_the_same(*entities, iris, frames)
+            )
+            found.append(SideData(iris, self._columns(side, iris, frames), len(iris)) if is_stable else None)
         return found
 
     def _read_sample(self, side: Side, count: int) -> SideData:
@@ -82,7 +102,7 @@ class Reader:
         store = self._task.store(side)
         choices = []
         for key in self._plan.coarse_keys:
-            if key.role == side.role and (selections := _partner_queries(side, key, other_side, other)):
+            if key.role == side.role and (selections := _partner_queries(side, key, other_side, other, store)):
                 choices.append((sum(self._pool.map(store.count, selections)), key, selections))
         if choices:
             kept, key, selections = min(choices, key=lambda choice: choice[0])
@@ -94,7 +114,7 @@ class Reader:
         return self.read_whole(side)[0]
 
     def read_named(self, side: Side, iris: pl.Series) -> Columns:
-        partitions = in_parts(iris)
+        partitions = in_parts(iris, self._task.store(side))
         select = self._task.store(side).select
         answers = [self._pool.map(select, self._value_queries(side, subjects)) for subjects in partitions]
         nothing = pl.DataFrame(schema={"iri": pl.String, "value": pl.String})
@@ -111,12 +131,18 @@ class Reader:
         return Columns(len(iris), known)
 
 
-def _partner_queries(side: Side, key: CoarseKey, other_side: Side, other: SideData) -> list[Select]:
+def _still_the_same(store: Store, entities: Select, iris: pl.Series, values: list[pl.DataFrame]) -> bool:
+    known = iris.implode()
+    return all(rows["iri"].is_in(known).all() for rows in values) and store.count(entities) == len(iris)
+
+
+def _partner_queries(side: Side, key: CoarseKey, other_side: Side, other: SideData, store: Store) -> list[Select]:
     """Queries that together select every possible partner, or none if the key leaves nothing out."""
     values = other.columns.values(other_side.input_of(key.compare))
     if key.may_be_missing and values["entity"].n_unique() < other.columns.count:
         return []
-    blocks = key.compare.measure.blocks(values["value"].unique(), key.bound, _MOST_BLOCKS)
+    most = min(_MOST_BLOCKS, store.longest_list // _CHARACTERS_PER_BLOCK)
+    blocks = key.compare.measure.blocks(values["value"].unique(), key.bound, most)
     if blocks is None:
         return []
     selections = [queries.entities_in_blocks(side, key, blocks)]

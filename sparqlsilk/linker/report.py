@@ -60,6 +60,8 @@ class Report:
     # For each stage that ran, and "total".
     seconds: dict[str, float]
     warnings: tuple[str, ...]
+    # The pages that an interrupted run had already fetched.
+    pages_resumed: int = 0
 
     @property
     def links(self) -> int:

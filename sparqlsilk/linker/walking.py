@@ -22,7 +22,7 @@ from sparqlsilk.spec.paths import (
     Step,
     repeats,
 )
-from sparqlsilk.stores.store import Store
+from sparqlsilk.stores.store import Store, in_batches
 from sparqlsilk.stores.terms import NOT_IN_IRI
 
 # Well below the 4,094 that Virtuoso takes in VALUES.
@@ -33,8 +33,8 @@ _IS_LITERAL = pl.col("kind") == "literal"
 _COMPARISONS = {"=": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 
 
-def in_parts(nodes: pl.Series) -> list[list[str]]:
-    return [nodes[at : at + _NODES_PER_QUERY].to_list() for at in range(0, len(nodes), _NODES_PER_QUERY)]
+def in_parts(nodes: pl.Series, store: Store) -> list[list[str]]:
+    return list(in_batches(nodes.to_list(), _NODES_PER_QUERY, store.longest_list))
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,10 @@ class Walker:
         cannot_be_named = nodes["value"].str.contains(NOT_IN_IRI).any()
         if cannot_be_named or (len(nodes) < len(reached) and _starts_backward(steps[0])):
             raise StoreError(f"{self.store.name} cannot follow a path that repeats through a literal or an invalid IRI")
-        asked = [queries.hop(self.side, PathInput(steps), part) for part in in_parts(nodes["value"].unique())]
+        asked = [
+            queries.hop(self.side, PathInput(steps), part)
+            for part in in_parts(nodes["value"].unique().sort(), self.store)
+        ]
         if not asked:
             return reached.clear()
         edges = pl.concat(self.pool.map(self.store.select, asked))

@@ -8,14 +8,16 @@ from pathlib import Path
 from typing import Self
 
 from sparqlsilk.errors import InputError
+from sparqlsilk.linker.endpoints import side_login, with_options, working_endpoint
 from sparqlsilk.linker.options import Options
 from sparqlsilk.planner.plan import Role
 from sparqlsilk.spec.builder import data_source
-from sparqlsilk.spec.model import Endpoint, Entities, Unusable
+from sparqlsilk.spec.model import Entities, Unusable
+from sparqlsilk.stores.access import Endpoint
 from sparqlsilk.stores.bad_lines import Skipped
 from sparqlsilk.stores.csv_files import CsvFile
 from sparqlsilk.stores.embedded import EmbeddedStore
-from sparqlsilk.stores.http import Login, split_login
+from sparqlsilk.stores.page_cache import PageCache
 from sparqlsilk.stores.rdf_files import RdfFile
 from sparqlsilk.stores.remote import RemoteStore
 from sparqlsilk.stores.store import Store
@@ -34,36 +36,34 @@ class Workspace:
     """Nothing is opened, loaded or contacted before it is used."""
 
     def __init__(self, options: Options, declared: tuple[Endpoint, ...] = ()) -> None:
-        """The login of a `declared` endpoint also serves `--endpoint`, if the address is the same."""
+        """`declared` are the endpoints that the spec names."""
         self._options = options
         self._remote: dict[Endpoint, RemoteStore] = {}
         self._files: dict[tuple[RdfFile | CsvFile, str | None], Place] = {}
+        self.pages = None if options.resume is None else PageCache(Path(options.resume))
         self._shared_memory = EmbeddedStore()
         self.working: Store | None = None
         self._working_url: str | None = None
         if options.store is not None:
             self.working = EmbeddedStore(Path(options.store))
         elif options.endpoint is not None:
-            url, login = split_login(options.endpoint)
-            same = next((endpoint for endpoint in declared if endpoint.url == url), Endpoint(url))
-            login = login or _login(options) or same.login
-            self.working = self.remote(replace(same, login=login, update_url=options.update_endpoint))
-            self._working_url = url
+            endpoint = working_endpoint(options.endpoint, options, declared)
+            self.working, self._working_url = self.remote(endpoint), endpoint.url
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *error: object) -> None:
-        if isinstance(self.working, EmbeddedStore):
-            self.working.close()
+    def __exit__(self, error: type[BaseException] | None, *details: object) -> None:
+        if self.pages and error is None:
+            self.pages.drop()
+        for store in filter(None, (self.working, *self._remote.values())):
+            store.close()
 
     def remote(self, endpoint: Endpoint) -> Store:
         if self.working and endpoint.url == self._working_url:
             return self.working
         if endpoint not in self._remote:
-            self._remote[endpoint] = RemoteStore(
-                endpoint.url, update_url=endpoint.update_url, login=endpoint.login, parameters=endpoint.parameters
-            )
+            self._remote[endpoint] = RemoteStore(with_options(endpoint, self._options), self.pages)
         return self._remote[endpoint]
 
     def place(self, entities: Entities, role: Role, properties: Sequence[str]) -> Place:
@@ -85,7 +85,10 @@ class Workspace:
         # The spec's graph belongs to the spec's kind of source: an endpoint's means nothing in a file.
         if graph is None and isinstance(data, Endpoint) != isinstance(entities.data, RdfFile | CsvFile):
             graph = entities.graph
-        return _in_store(self.remote(data), graph) if isinstance(data, Endpoint) else self._in_memory(data, graph)
+        if isinstance(data, Endpoint):
+            patience = entities.data.patience if isinstance(entities.data, Endpoint) else data.patience
+            return _in_store(self.remote(replace(data, login=side_login(role, data.login), patience=patience)), graph)
+        return self._in_memory(data, graph)
 
     def _in_memory(self, file: RdfFile | CsvFile, graph: str | None) -> Place:
         """Files load faster side by side in a store each, but a join needs them in one."""
@@ -123,11 +126,3 @@ def _is_placeholder(data: RdfFile | CsvFile | Unusable) -> bool:
 
 def _in_store(store: Store, graph: str | None) -> Place:
     return Place(store, graph, f"<{graph}> in {store.name}" if graph else store.name)
-
-
-def _login(options: Options) -> Login | None:
-    user = options.user or os.environ.get("SPARQLSILK_USER")
-    password = os.environ.get("SPARQLSILK_PASSWORD") if options.password is None else options.password
-    if user and password is None:
-        raise InputError(f'no password for "{user}"; set SPARQLSILK_PASSWORD')
-    return Login(user, password or "") if user else None

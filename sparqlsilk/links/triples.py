@@ -10,9 +10,10 @@ import pyoxigraph as ox
 from sparqlsilk.errors import InputError
 from sparqlsilk.links.columns import KEY, Row, as_text, from_rows
 from sparqlsilk.stores.rdf_files import RdfFile
-from sparqlsilk.stores.terms import NOT_IN_IRI, SAME_AS, iri
+from sparqlsilk.stores.terms import NOT_IN_IRI, SAME_AS
 
 _LINE = pl.format("<{}> <{}> <{}> .", *KEY)
+HAS_INVALID_IRI = pl.any_horizontal(pl.col(KEY).str.contains(NOT_IN_IRI))
 
 
 def _invalid_iris(links: pl.DataFrame) -> list[str]:
@@ -27,10 +28,8 @@ def _escaped(links: pl.DataFrame) -> pl.DataFrame:
 
 
 def update_lines(links: pl.DataFrame) -> list[str]:
-    """The links as lines for a SPARQL update, which has no way to write an invalid IRI."""
-    for text in _invalid_iris(links):
-        iri(text)
-    return links.select(_LINE).to_series().to_list()
+    """The links as lines for a SPARQL update. It has no way to write an invalid IRI, so those are left out."""
+    return links.filter(~HAS_INVALID_IRI).select(_LINE).to_series().to_list()
 
 
 def write_ntriples(links: pl.DataFrame) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from hashlib import sha256
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Protocol, Self, get_args
@@ -9,23 +10,12 @@ from typing import Any, Literal, Protocol, Self, get_args
 from sparqlsilk.errors import InputError, unknown
 from sparqlsilk.operators import Aggregator, Dialect, Measure, Transform, create
 from sparqlsilk.operators.registry import Op
-from sparqlsilk.spec.model import (
-    Aggregate,
-    Compare,
-    Endpoint,
-    Entities,
-    Filter,
-    Input,
-    Interlink,
-    Rule,
-    Spec,
-    TransformInput,
-)
+from sparqlsilk.spec.model import Aggregate, Compare, Entities, Filter, Input, Interlink, Rule, Spec, TransformInput
 from sparqlsilk.spec.paths import parse_path
 from sparqlsilk.spec.prefixes import Prefixes
 from sparqlsilk.spec.restriction import parse_restriction
+from sparqlsilk.stores.access import Endpoint, is_url, split_login
 from sparqlsilk.stores.csv_files import CsvFile, is_table
-from sparqlsilk.stores.http import is_url, split_login
 from sparqlsilk.stores.rdf_files import RdfFile
 from sparqlsilk.stores.terms import SAME_AS
 
@@ -171,7 +161,8 @@ class SpecBuilder:
     def spec(self) -> Spec:
         if not self._interlinks:
             raise InputError("the spec has no interlink")
-        return Spec(tuple(self._interlinks.values()), dialect=self._dialect)
+        interlinks = tuple(self._interlinks.values())
+        return Spec(interlinks, dialect=self._dialect, digest=sha256(repr(interlinks).encode()).hexdigest())
 
     def _input(self, given: str | Input) -> Input:
         return (

@@ -5,8 +5,9 @@ from dataclasses import replace
 from os import PathLike
 
 from sparqlsilk.operators import Dialect
-from sparqlsilk.spec.model import Endpoint, Interlink, Spec, Unusable
+from sparqlsilk.spec.model import Interlink, Spec, Unusable
 from sparqlsilk.spec.reader import read_spec
+from sparqlsilk.stores.access import Endpoint
 from sparqlsilk.stores.rdf_files import RdfFile
 
 

@@ -8,9 +8,8 @@ from typing import Any, Self
 from sparqlsilk.errors import InputError
 from sparqlsilk.operators.registry import convert
 from sparqlsilk.spec.document import Document, Element
-from sparqlsilk.spec.model import Endpoint
 from sparqlsilk.spec.prefixes import checked_iri
-from sparqlsilk.stores.http import Login, split_login
+from sparqlsilk.stores.access import Endpoint, Login, Patience, split_login
 
 # For these, white space is a value.
 _CHARACTERS = ("separator", "arraySeparator")
@@ -67,7 +66,26 @@ class Dataset:
         url, login = split_login(self.required(name).strip())
         if "login" in self.params:
             login = Login(self.params["login"], self.params.get("password", ""))
-        return Endpoint(url, login, self.params.get("queryParameters", self.params.get("additionalParameters", "")))
+        elif "token" in self.params:
+            login = Login("", self.params["token"].strip())
+        parameters = self.params.get("queryParameters", self.params.get("additionalParameters", ""))
+        return Endpoint(url, login, parameters, patience=self._patience())
+
+    def _patience(self) -> Patience:
+        def given(name: str, default: float, per_second: int = 1) -> Any:
+            value = self.value(name, int, default * per_second)
+            if value < 0:
+                raise InputError(f"{name} must be 0 or more, not {value}")
+            return value / per_second if per_second > 1 else value
+
+        usual = Patience()
+        return Patience(
+            retries=given("retryCount", usual.retries),
+            retry_pause=given("retryPause", usual.retry_pause, 1000),
+            pause=given("pauseTime", usual.pause, 1000),
+            timeout=given("sparqlTimeout", 0, 1000) or usual.timeout,
+            page_size=max(2, given("pageSize", 0) or usual.page_size),
+        )
 
 
 def declared(document: Document, section: str, *tags: str) -> dict[str, Dataset]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from hashlib import sha256
 from pathlib import Path
 from typing import TypeVar
 
@@ -22,9 +23,7 @@ _TOO_DEEP = f"elements are nested more than {DEEPEST_NESTING} deep, the limit fo
 _DOCTYPE = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
 
 
-def _parse(file: Path) -> Element:
-    with open_input(file) as stream:
-        content = stream.read(LARGEST_SPEC + 1)
+def _parse(content: bytes, file: Path) -> Element:
     if len(content) > LARGEST_SPEC:
         raise InputError(f"is larger than {LARGEST_SPEC:,} bytes, the limit for a spec", file, 1)
     text = without_declaration(decode(content, file, advice=', or name its encoding in <?xml ... encoding="..."?>'))
@@ -43,7 +42,10 @@ def _parse(file: Path) -> Element:
 class Document:
     def __init__(self, file: Path) -> None:
         self.file = file
-        self.root = self._current = _parse(file)
+        with open_input(file) as stream:
+            content = stream.read(LARGEST_SPEC + 1)
+        self.root = self._current = _parse(content, file)
+        self.digest = sha256(content).hexdigest()
         self._warnings: dict[tuple[int, str], None] = {}
         for element in self.root.iter():
             element.tag = etree.QName(element).localname

@@ -11,8 +11,8 @@ from sparqlsilk.operators import Aggregator, Dialect, Measure, Transform
 from sparqlsilk.spec.curves import Curve
 from sparqlsilk.spec.paths import PathInput
 from sparqlsilk.spec.restriction import Restriction
+from sparqlsilk.stores.access import Endpoint
 from sparqlsilk.stores.csv_files import CsvFile
-from sparqlsilk.stores.http import Login
 from sparqlsilk.stores.rdf_files import RdfFile
 
 
@@ -118,14 +118,6 @@ def paths(node: Input) -> Iterator[PathInput]:
     else:
         for child in node.inputs:
             yield from paths(child)
-
-
-@dataclass(frozen=True)
-class Endpoint:
-    url: str
-    login: Login | None = None
-    parameters: str = field(default="", repr=False)
-    update_url: str | None = None
 
 
 @dataclass(frozen=True)
@@ -236,3 +228,5 @@ class Spec:
     # Why the file was read in that dialect.
     clue: str = "as given"
     prefixes: Mapping[str, str] = field(default_factory=dict, compare=False)
+    # The SHA-256 of the file, or of a description of a spec that was built in code.
+    digest: str = field(default="", compare=False)

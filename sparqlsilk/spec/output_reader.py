@@ -8,7 +8,8 @@ from sparqlsilk.errors import InputError, unknown
 from sparqlsilk.operators import Dialect
 from sparqlsilk.spec.datasets import Dataset, declared
 from sparqlsilk.spec.document import Document, Element
-from sparqlsilk.spec.model import Band, Endpoint, FileTarget, GraphTarget, Output, Unusable
+from sparqlsilk.spec.model import Band, FileTarget, GraphTarget, Output, Unusable
+from sparqlsilk.stores.access import Endpoint
 
 _FORMATS = {
     "ntriples": "ntriples ntriple nt",

@@ -38,7 +38,7 @@ def read_document(document: Document, dialect: Dialect | None) -> Spec:
     dialect, clue = (check_dialect(dialect), "as given") if dialect else detect(document.root)
     namespaces = _namespaces(document)
     interlinks = _Reader(document, dialect, namespaces).interlinks()
-    return Spec(interlinks, document.file, dialect, document.warnings, clue, namespaces)
+    return Spec(interlinks, document.file, dialect, document.warnings, clue, namespaces, document.digest)
 
 
 def _namespaces(document: Document) -> dict[str, str]:

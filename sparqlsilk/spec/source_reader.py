@@ -9,8 +9,9 @@ from sparqlsilk.errors import InputError, unknown
 from sparqlsilk.operators import Dialect, java_regex
 from sparqlsilk.spec.datasets import Dataset
 from sparqlsilk.spec.document import Document, Element
-from sparqlsilk.spec.model import Endpoint, Entities, Unusable
+from sparqlsilk.spec.model import Entities, Unusable
 from sparqlsilk.spec.restriction import Restriction, listed
+from sparqlsilk.stores.access import Endpoint
 from sparqlsilk.stores.csv_files import CsvFile, is_table
 from sparqlsilk.stores.rdf_files import RdfFile, syntax_named
 

@@ -152,7 +152,13 @@ class _Upgrader:
             assert isinstance(target, GraphTarget)
             kind, login = "sparqlEndpoint", target.endpoint.login
             params = {"endpointURI": target.endpoint.update_url or target.endpoint.url, "graph": target.graph or ""}
-            params |= {"login": login.user, "password": login.password} if login else {}
+            params |= (
+                {}
+                if not login
+                else {"login": login.user, "password": login.password}
+                if login.user
+                else {"token": login.password}
+            )
         edges = {"minConfidence": output.band.minimum, "maxConfidence": output.band.maximum}
         params |= {edge: value for edge, value in edges.items() if math.isfinite(value)}
         add_params(etree.SubElement(self._output_section, "Dataset", id=name, type=kind), params)

@@ -62,7 +62,7 @@ class EmbeddedStore(Store):
     def select(self, select: Select) -> pl.DataFrame:
         return self.answer(select.text())
 
-    def update(self, *operations: str) -> None:
+    def update(self, *operations: str, repeatable: bool = False) -> None:
         with self._errors_named():
             self.open().update(" ;\n".join(operations))
 

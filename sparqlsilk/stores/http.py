@@ -1,46 +1,34 @@
-"""HTTP requests to one endpoint, with its login and with failures in plain words."""
+"""One HTTP request to an endpoint, with its login and with failures in plain words."""
 
 import gzip
 import re
+import socket
+import ssl
+import time
 import urllib.error
 import urllib.request
 import zlib
-from base64 import b64encode
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from email.utils import parsedate_to_datetime
 from http.client import HTTPException
 from typing import Any
-from urllib.parse import unquote, urljoin, urlsplit
+from urllib.parse import quote_plus, urljoin, urlsplit
 
-from sparqlsilk.errors import InputError, RefusedError, StoreError
+from sparqlsilk.errors import RefusedError, StoreError
+from sparqlsilk.stores.access import Login, is_url, shown
+from sparqlsilk.stores.authentication import Authenticator
+from sparqlsilk.stores.connections import Connections
+from sparqlsilk.stores.retrying import PassingError
 from sparqlsilk.version import __version__
 
-USER_AGENT = f"sparqlsilk/{__version__} (link discovery for RDF)"
-# A store may be silent for as long as it works on a large update.
-_SILENCE_SECONDS = 3600
+USER_AGENT = f"sparqlsilk/{__version__} (link discovery for RDF; runs Silk link specifications)"
 _MOST_REDIRECTS = 5
-
-
-@dataclass(frozen=True)
-class Login:
-    user: str
-    password: str = field(repr=False)
-
-
-def is_url(text: str) -> bool:
-    return text.lower().startswith(("http://", "https://"))
-
-
-def split_login(url: str) -> tuple[str, Login | None]:
-    """Take `user:password@` out of an address, so that the rest can be shown."""
-    shown = re.sub(r"(?<=//)[^/]*@", "", url, count=1)
-    try:
-        parts = urlsplit(url)
-        valid = is_url(url) and parts.hostname and parts.port != 0 and not re.search(r"[\x00-\x20]", shown)
-    except ValueError:
-        valid = False
-    if not valid:
-        raise InputError(f'"{re.sub("[^/]*:.*@", "", shown)}" is no http:// or https:// address')
-    return shown, Login(unquote(parts.username), unquote(parts.password or "")) if parts.username else None
+_BROKEN = (OSError, HTTPException, EOFError, zlib.error)
+# For each status that may pass: whether the request may have been carried out.
+_PASSING = {429: False, 503: False, 502: True, 504: True}
+_DEADLOCK = "Virtuoso 40001"
 
 
 @dataclass(frozen=True)
@@ -53,68 +41,119 @@ class Response:
         return self.headers.get("content-type", "").partition(";")[0].strip().lower()
 
 
-class _KeepRedirects(urllib.request.HTTPRedirectHandler):
-    """urllib would repeat a POST as a GET without its body, and hand the login to the new host."""
-
-    def redirect_request(self, *arguments: Any) -> None:
-        return None
+def _origin(url: str) -> tuple[str, str | None, int]:
+    parts = urlsplit(url)
+    return parts.scheme, parts.hostname, parts.port or (443 if parts.scheme == "https" else 80)
 
 
-def send(request: urllib.request.Request, login: Login | None, action: str) -> Response:
-    """`action` names the request in an error: "query", "update"."""
-    address = request.full_url.partition("?")[0]
-    request.add_header("User-Agent", USER_AGENT)
-    request.add_header("Accept-Encoding", "gzip")
-    try:
-        return _exchange(request, login)
-    except urllib.error.HTTPError as error:
-        cause = _cause(error, login)
-        raise RefusedError(f"{address} refused the {action} (HTTP {error.code}): {cause}", error.code) from None
-    except urllib.error.URLError as error:
-        reason = getattr(error.reason, "strerror", None) or error.reason
-        raise StoreError(f"cannot connect to {address}: {reason}") from error
-    except (OSError, HTTPException, EOFError, ValueError, zlib.error) as error:
-        raise StoreError(f"{address} broke off the {action}: {error or type(error).__name__}") from error
+def is_same_server(url: str, other: str) -> bool:
+    """Also if `other` is the secure address of a plain `url`."""
+    _, host, port = _origin(url)
+    return _origin(other) == _origin(url) or (port == 80 and _origin(other) == ("https", host, 443))
 
 
-def _exchange(request: urllib.request.Request, login: Login | None) -> Response:
-    for _ in range(_MOST_REDIRECTS):
+class Client:
+    def __init__(self, connections: Connections, login: Login | None, keys: Iterable[str] = ()) -> None:
+        """`keys` are further texts that requests carry, and that no message may."""
+        self._connections, self._keys = connections, list(keys)
+        self.authenticator = Authenticator(login) if login else None
+        self.has_answered = False
+
+    def send(self, request: urllib.request.Request, action: str, timeout: float) -> Response:
+        """`action` names the request in an error: "query", "update"."""
+        address = shown(request.full_url)
+        request.add_header("User-Agent", USER_AGENT)
+        request.add_header("Accept-Encoding", "gzip")
         try:
-            return _authenticated(request, login)
+            return self._follow(request, action, timeout)
         except urllib.error.HTTPError as error:
-            moved = urljoin(request.full_url, error.headers.get("Location", ""))
-            if error.code not in (301, 302, 307, 308) or not is_url(moved):
-                raise
-            old, new = urlsplit(request.full_url), urlsplit(moved)
-            if old.netloc != new.netloc or new.scheme not in (old.scheme, "https"):
-                login = None
+            with error:
+                message = f"{address} refused the {action} (HTTP {error.code}): {self._cause(error)}"
+            if error.code in _PASSING or _DEADLOCK in message:
+                wait = _seconds_until(error.headers.get("Retry-After", ""))
+                raise PassingError(message, may_have_run=_PASSING.get(error.code, True), wait=wait) from None
+            raise RefusedError(message, error.code) from None
+        except urllib.error.URLError as error:
+            raise self._unreached(address, error.reason) from error
+        except TimeoutError as error:
+            raise PassingError(f"{address} was silent for {timeout:g} s after the {action} (--timeout)") from error
+        except (*_BROKEN, ValueError) as error:
+            raise PassingError(f"{address} broke off the {action}: {self.scrubbed(repr(error))}") from None
+
+    def _unreached(self, address: str, reason: object) -> StoreError:
+        if isinstance(reason, ssl.SSLCertVerificationError):
+            advice = "--ca-file names further authorities to trust"
+            return StoreError(f"cannot connect to {address}: {reason.verify_message} ({advice})")
+        message = f"cannot connect to {address}: {self.scrubbed(str(getattr(reason, 'strerror', None) or reason))}"
+        # An address that has never answered is more likely wrong than restarting.
+        is_unknown = isinstance(reason, ConnectionRefusedError | socket.gaierror | TimeoutError)
+        may_pass = self.has_answered or (isinstance(reason, ConnectionError | ssl.SSLEOFError) and not is_unknown)
+        return PassingError(message, may_have_run=False) if may_pass else StoreError(message)
+
+    def _follow(self, request: urllib.request.Request, action: str, timeout: float) -> Response:
+        first, authenticator = request.full_url, self.authenticator
+        for _ in range(_MOST_REDIRECTS):
+            try:
+                return self._authenticated(request, authenticator, timeout)
+            except urllib.error.HTTPError as error:
+                moved = urljoin(request.full_url, error.headers.get("Location", ""))
+                if error.code not in (301, 302, 307, 308) or not is_url(moved):
+                    raise
+                error.close()
+            if not is_same_server(request.full_url, moved):
+                authenticator = None
+                if action != "query" or self._keys:
+                    where = f"redirects the {action} to another server, {self.scrubbed(shown(moved))}"
+                    raise StoreError(f"{shown(first)} {where}; give that address if you trust it")
+            if request.data is None and "?" not in moved:
+                moved += "?" + urlsplit(request.full_url).query
             request = urllib.request.Request(moved, request.data, request.headers)
-    return _authenticated(request, login)
+        raise StoreError(f"{shown(first)} redirects the {action} more than {_MOST_REDIRECTS} times")
 
+    def _authenticated(
+        self, request: urllib.request.Request, authenticator: Authenticator | None, timeout: float
+    ) -> Response:
+        def attempt() -> Response:
+            # Opening changes a request: a proxy's address replaces the server's.
+            fresh = urllib.request.Request(request.full_url, request.data, request.headers)
+            if authenticator and (header := authenticator.header(fresh)):
+                fresh.add_unredirected_header("Authorization", header)
+            with self._connections.open(fresh, timeout=timeout) as response:
+                self.has_answered = True
+                return _read(response)
 
-def _authenticated(request: urllib.request.Request, login: Login | None) -> Response:
-    """The login is sent only when asked for, and only in the way asked for."""
-    try:
-        return _open(request)
-    except urllib.error.HTTPError as error:
-        challenges = error.headers.get_all("WWW-Authenticate") or []
-        if error.code != 401 or login is None:
-            raise
-    if digest := next((c for c in challenges if c.lower().startswith("digest ")), None):
-        passwords = urllib.request.HTTPPasswordMgrWithDefaultRealm()
-        passwords.add_password(None, request.full_url, login.user, login.password)
-        handler = urllib.request.HTTPDigestAuthHandler(passwords)
-        challenge = urllib.request.parse_keqv_list(list(filter(None, urllib.request.parse_http_list(digest[7:]))))
-        authorization = f"Digest {handler.get_authorization(request, challenge)}"
-    else:
-        authorization = "Basic " + b64encode(f"{login.user}:{login.password}".encode()).decode()
-    request.add_unredirected_header("Authorization", authorization)
-    return _open(request)
+        try:
+            return attempt()
+        except urllib.error.HTTPError as error:
+            self.has_answered = True
+            challenges = error.headers.get_all("WWW-Authenticate") or []
+            if error.code != 401 or not (authenticator and authenticator.learn(request.full_url, challenges)):
+                raise
+            error.close()
+        return attempt()
 
+    def scrubbed(self, text: str) -> str:
+        secrets = [*self._keys, *(self.authenticator.secrets if self.authenticator else ())]
+        for secret in sorted(filter(None, {*secrets, *map(quote_plus, secrets)}), key=len, reverse=True):
+            text = text.replace(secret, "***")
+        return text
 
-def _open(request: urllib.request.Request) -> Response:
-    with urllib.request.build_opener(_KeepRedirects).open(request, timeout=_SILENCE_SECONDS) as response:
-        return _read(response)
+    def excerpt(self, body: bytes) -> str:
+        """A server's text, fit for a message."""
+        text = self.scrubbed(body[:100_000].decode(errors="replace"))
+        markup = r"(?is)<(script|style).*?</\1>|<[^>]*>"
+        # Virtuoso repeats the request after a blank line.
+        text = re.sub(markup, " ", text) if text.lstrip().startswith("<") else text.strip().partition("\n\n")[0]
+        return " ".join("".join(c if c.isprintable() else " " for c in text).split())[:300]
+
+    def _cause(self, error: urllib.error.HTTPError) -> str:
+        if error.code == 401:
+            login = self.authenticator and self.authenticator.login
+            given = f'the login of "{login.user}"' if login and login.user else "the token"
+            return f"{given} was not accepted" if login else "it needs a login"
+        with suppress(*_BROKEN):
+            return self.excerpt(_read(error).body) or self.scrubbed(error.reason)
+        return self.scrubbed(error.reason)
 
 
 def _read(response: Any) -> Response:
@@ -123,15 +162,10 @@ def _read(response: Any) -> Response:
     return Response(headers, gzip.decompress(body) if headers.get("content-encoding") == "gzip" else body)
 
 
-def _cause(error: urllib.error.HTTPError, login: Login | None) -> str:
-    if error.code == 401:
-        return f'the login of "{login.user}" was not accepted' if login else "it needs a login"
+def _seconds_until(retry_after: str) -> float | None:
+    if re.fullmatch(r"[0-9]{1,12}(\.[0-9]+)?", retry_after.strip()):
+        return float(retry_after)
     try:
-        text = _read(error).body.decode(errors="replace")
-    except (OSError, HTTPException, EOFError, zlib.error):
-        text = ""
-    # Virtuoso repeats the request after a blank line.
-    text = re.sub("<[^>]*>", " ", text) if text.lstrip().startswith("<") else text.strip().partition("\n\n")[0]
-    if login and login.password:
-        text = text.replace(login.password, "***")
-    return " ".join("".join(c if c.isprintable() else " " for c in text[:2000]).split())[:300] or error.reason
+        return max(0.0, parsedate_to_datetime(retry_after).timestamp() - time.time())
+    except ValueError:
+        return None

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 
 import pyoxigraph as ox
 
-from sparqlsilk.stores.staging import Scratch, publish, verify
+from sparqlsilk.stores.scratch import Scratch
+from sparqlsilk.stores.staging import publish, verify
 from sparqlsilk.stores.store import Store
 
 # Below the 10 MB from which Virtuoso handles a request body differently.
@@ -16,10 +17,10 @@ _XSD_STRING = ox.NamedNode("http://www.w3.org/2001/XMLSchema#string")
 def load_triples(store: Store, triples: Iterable[ox.Triple], graph: str, *, replace: bool) -> int:
     """Returns the number of distinct triples loaded."""
     with Scratch() as scratch:
+        scratch.check_writable(store, graph)
         stage = scratch.graph(store)
         size, least = fill(store, triples, stage)
-        publish(store, stage, graph, replace=replace, has_literals=True)
-        verify(store, graph, least)
+        publish(scratch, store, stage, graph, least, replace=replace, has_literals=True)
     return size
 
 
@@ -55,10 +56,13 @@ def _batches(triples: Iterable[ox.Triple], most_with_blank_nodes: int) -> Iterat
             yield batch
             batch, characters = [], 0
     for component in _components(with_blank_nodes):
-        if batch and len(batch) + len(component) > most_with_blank_nodes:
+        lines = [f"{triple} ." for triple in component]
+        size = sum(map(len, lines))
+        if batch and (len(batch) + len(lines) > most_with_blank_nodes or characters + size > _BATCH_CHARACTERS):
             yield batch
-            batch = []
-        batch += [f"{triple} ." for triple in component]
+            batch, characters = [], 0
+        batch += lines
+        characters += size
     if batch:
         yield batch
 

@@ -1,35 +1,109 @@
 """Reads all rows of a query from a store that may cut its answers short without saying so."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import polars as pl
 
 from sparqlsilk.errors import StoreError
+from sparqlsilk.stores.results import PartialError
 from sparqlsilk.stores.store import Store
-from sparqlsilk.stores.templates import Page, Select
+from sparqlsilk.stores.templates import HASHES, Bucket, Page, Select
+
+READS_OF_CHANGING_DATA = 3
+_SMALLEST_PAGE = 100
+# Buckets are planned this much smaller than the cap, so that few need splitting.
+_BUCKET_MARGIN = 1.25
 
 
-def read_completely(store: Store, select: Select) -> pl.DataFrame:
-    due = store.count(select)
-    rows = store.answer(select.text())
-    cap = len(rows)
-    if 0 < cap < due:
-        # Pages in no promised order are far cheaper. If they give as many different rows as are due, none is missing.
-        rows = pl.concat([rows, *_pages(store, select, range(cap, due, cap), ordered=False)]).unique()
-        if len(rows) != due:
-            rows = pl.concat(_pages(store, select, range(0, due, cap), ordered=True))
-            _check_order(store, rows.to_series())
-    if len(rows) != due:
-        raise StoreError(
-            f"{store.name} counts {due:,} rows for a query but sent {len(rows):,}."
-            " It cuts results in a way that paging does not get round, or its data is changing"
-        )
-    return rows
+@dataclass
+class CompleteRead:
+    store: Store
+    select: Select
+    # Gives the answer to a query, given the number of rows that are due in all.
+    fetch: Callable[[str, int], pl.DataFrame]
+    # Is called when the answers so far have proved not to fit together.
+    distrust: Callable[[], None]
+    page_size: int
+    # Ask for a page at once, and not for everything.
+    starts_paged: bool = False
+
+    def rows(self) -> pl.DataFrame:
+        due = self.store.count(self.select)
+        for _ in range(READS_OF_CHANGING_DATA):
+            rows = self._by_pages(due)
+            if rows is not None and len(rows) == due:
+                return rows
+            self.distrust()
+            counted, due = due, self.store.count(self.select)
+            if counted == due:
+                rows = pl.concat(self._by_hash(Bucket(0, HASHES), due))
+                counted, due = due, self.store.count(self.select)
+                if len(rows) == counted == due:
+                    return rows
+        raise changing_data(self.store)
+
+    def _page(self, offset: int, due: int) -> pl.DataFrame:
+        while True:
+            try:
+                return self.fetch(self.select.text(page=Page(offset, self.page_size), sealed=True), due)
+            except PartialError:
+                if min(self.page_size, due) <= _SMALLEST_PAGE:
+                    raise
+                self.page_size = max(min(self.page_size, due) // 4, _SMALLEST_PAGE)
+
+    def _first(self, due: int) -> pl.DataFrame:
+        if self.starts_paged:
+            return self._page(0, due)
+        try:
+            rows = self.fetch(self.select.text(sealed=True), due)
+        except PartialError:
+            return self._page(0, due)
+        # The cap, whatever the spec's page size.
+        self.page_size = max(len(rows), 2)
+        return rows
+
+    def _by_pages(self, due: int) -> pl.DataFrame | None:
+        """Pages in no promised order, which are far cheaper than sorted ones. None if they do not fit together."""
+        first = self._first(due)
+        rows = self._continued(first, due)
+        if rows is None or rows is first or rows.n_unique() == len(rows):
+            return rows
+        # Different terms can have one text. Such rows are no fault if pages with other edges give the same.
+        again = self._continued(first.head(len(first) // 2), due)
+        return rows if again is not None and again.equals(rows) else None
+
+    def _continued(self, first: pl.DataFrame, due: int) -> pl.DataFrame | None:
+        """Each page starts with the last row of the one before, so a shift in the order or the data shows."""
+        pages, read = [first], len(first)
+        while 0 < read < due:
+            page = self._page(read - 1, due)
+            if len(page) < 2 or page.row(0) != pages[-1].row(-1):
+                return None
+            pages.append(page.slice(1))
+            read += len(page) - 1
+        return first if len(pages) == 1 else pl.concat(pages)
+
+    def _by_hash(self, bucket: Bucket, due: int) -> list[pl.DataFrame]:
+        """Parts by the hash of each row. They need no order, but each makes the store look at every row."""
+        if due <= self.page_size:
+            try:
+                rows = self.store.answer(self.select.text(bucket=bucket, sealed=True))
+                if len(rows) >= due:
+                    return [rows]
+                shortfall = f"counts {due:,} rows for a query but sent {len(rows):,}"
+            except PartialError:
+                shortfall = "gives up on a query"
+            if due <= 1 or bucket.width == 1:
+                raise StoreError(f"{self.store.name} {shortfall}, even in small parts, so the read is incomplete")
+        parts = bucket.split(max(2, int(due * _BUCKET_MARGIN / self.page_size) + 1))
+        if len(parts) == 1:
+            raise StoreError(f"{self.store.name} has more equal rows than it sends at once, so the read is incomplete")
+        return [rows for part in parts for rows in self._by_hash(part, self.store.count(self.select, part))]
 
 
-def _pages(store: Store, select: Select, offsets: range, *, ordered: bool) -> list[pl.DataFrame]:
-    return [store.answer(select.text(page=Page(offset, offsets.step, ordered))) for offset in offsets]
-
-
-def _check_order(store: Store, first_column: pl.Series) -> None:
-    """Different terms can have one text, so sorted rows may repeat, but only next to each other."""
-    if len(first_column.rle()) != first_column.n_unique():
-        raise StoreError(f"{store.name} sent pages that overlap although they were sorted, so rows may be missing")
+def changing_data(store: Store) -> StoreError:
+    return StoreError(
+        f"the data in {store.name} changed during each of {READS_OF_CHANGING_DATA} reads, or its counts are wrong,"
+        " so the read is incomplete"
+    )

@@ -48,6 +48,8 @@ class Profile:
     pairs_collide: bool = False
     # A path with `*` or `+` loses cycles, gives nothing after VALUES, or fails. Such paths are walked step by step.
     loses_paths: bool = False
+    # OFFSET is ignored if a subquery has DISTINCT or GROUP BY.
+    pages_only_flat_queries: bool = False
     triples_per_insert: int = 1000
     update_prologue: str = ""
     # (pattern, replacement) pairs that turn the query address's path into another service's.
@@ -104,10 +106,11 @@ VIRTUOSO = Profile(
     },
     labels_blank_nodes=True,
     loses_paths=True,
+    pages_only_flat_queries=True,
     two_string_types=True,
     two_string_encodings=True,
-    # Without it, a large update overruns the transaction log.
-    update_prologue="DEFINE sql:log-enable 2\n",
+    # Without it, a large update overruns the transaction log. With 2, a crash loses all since the last checkpoint.
+    update_prologue="DEFINE sql:log-enable 3\n",
     login_path=(r"(/sparql(-graph-crud)?)/?$", r"\1-auth"),
     graph_store_path=("/sparql(-auth)?/?$", "/sparql-graph-crud"),
 )

@@ -1,57 +1,9 @@
-"""Scratch graphs, and the step that makes their content part of a user's graph."""
+"""The step that makes the content of a scratch graph part of a user's graph."""
 
-import logging
-import time
-from types import TracebackType
-from typing import Self
-from uuid import uuid4
-
-from sparqlsilk.errors import RefusedError, StoreError
+from sparqlsilk.errors import StoreError
+from sparqlsilk.stores.scratch import Scratch
 from sparqlsilk.stores.store import Store
-from sparqlsilk.stores.templates import render
-
-SCRATCH_PREFIX = "urn:sparqlsilk:"
-
-log = logging.getLogger("sparqlsilk")
-
-
-def _fresh_name() -> str:
-    return f"{SCRATCH_PREFIX}scratch:{int(time.time())}:{uuid4().hex}"
-
-
-class Scratch:
-    """Hands out graphs that no one else uses, and drops them on exit."""
-
-    def __init__(self) -> None:
-        self._graphs: list[tuple[Store, str]] = []
-        self._writable: set[Store] = set()
-
-    def check_writable(self, store: Store) -> None:
-        """Send an update that changes nothing. Raises `RefusedError` if the store takes none."""
-        if store not in self._writable:
-            try:
-                store.update(render("drop.ru", graph=_fresh_name()))
-            except RefusedError as error:
-                hint = "It takes no updates this way: check the login, the update address and the store's permissions"
-                raise RefusedError(f"{str(error).rstrip('.')}. {hint}", error.status) from error
-            self._writable.add(store)
-
-    def graph(self, store: Store) -> str:
-        self.check_writable(store)
-        self._graphs.append((store, _fresh_name()))
-        return self._graphs[-1][1]
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
-        while self._graphs:
-            store, graph = self._graphs.pop()
-            try:
-                store.update(render("drop.ru", graph=graph))
-            except StoreError as failure:
-                # After a failed run this is the same fault again, and would hide its first message.
-                log.log(logging.DEBUG if error else logging.WARNING, "%s is left behind: %s", graph, failure)
+from sparqlsilk.stores.templates import Select, render
 
 
 def verify(store: Store, graph: str | None, least: int) -> int:
@@ -62,12 +14,61 @@ def verify(store: Store, graph: str | None, least: int) -> int:
     return size
 
 
-def publish(store: Store, stage: str, graph: str | None, *, replace: bool, has_literals: bool = False) -> None:
-    """New triples go in before stale ones go out, so that even without transactions none is ever missing."""
-    operations = [render("copy.ru", stage=stage, graph=graph)]
-    if replace and has_literals and store.profile.atomic_requests:
+def copy(store: Store, stage: str, graph: str | None) -> None:
+    store.update(render("copy.ru", stage=stage, graph=graph), repeatable=True)
+
+
+def publish(
+    scratch: Scratch,
+    store: Store,
+    stage: str,
+    graph: str | None,
+    least: int,
+    *,
+    replace: bool,
+    has_literals: bool = False,
+) -> None:
+    """Whenever this fails, `graph` has all its earlier triples or all of the `least` in `stage`."""
+
+    def check_arrived() -> None:
+        verify(store, stage, least)
+        # A store may not find again a literal that it has rewritten, so those are only counted.
+        if has_literals or graph is None:
+            verify(store, graph, least)
+        elif missing := store.count(Select.of("missing.rq", stage=stage, graph=graph)):
+            raise StoreError(f"{store.name} did not keep {missing:,} of the {least:,} triples that it was sent")
+
+    with scratch.alone_with(store, graph):
+        if replace and store.profile.atomic_requests:
+            verify(store, stage, least)
+            _replace_at_once(scratch, store, stage, graph, has_literals=has_literals)
+        else:
+            copy(store, stage, graph)
+        check_arrived()
+        if replace and not store.profile.atomic_requests:
+            _delete_stale(scratch, store, stage, graph, least)
+
+
+def _replace_at_once(scratch: Scratch, store: Store, stage: str, graph: str | None, *, has_literals: bool) -> None:
+    """A gateway can deliver the request after the run has dropped `stage`. Then the guard is gone too, and it fails."""
+    guard = scratch.graph(store)
+    set_guard = render("insert.ru", graph=guard, triples=[f"<{guard}> <{guard}> <{guard}> ."], blank_nodes=False)
+    store.update(set_guard, repeatable=True)
+    steps = [render("copy.ru", stage=stage, graph=graph)]
+    if has_literals:
         # Jena cannot find again a decimal that it has read back, and would take it for stale.
-        operations.insert(0, render("drop.ru", graph=graph))
-    elif replace:
-        operations.append(render("delete_stale.ru", stage=stage, graph=graph))
-    store.update(*operations)
+        steps.insert(0, render("drop.ru", graph=graph))
+    else:
+        steps.append(render("stale.ru", stage=stage, graph=graph, into=None))
+    store.update(render("clear.ru", graph=guard), set_guard, *steps, repeatable=True)
+
+
+def _delete_stale(scratch: Scratch, store: Store, stage: str, graph: str | None, least: int) -> None:
+    """They are listed first. A deletion of all that is not in `stage` would take everything once that is dropped."""
+    stale = scratch.graph(store)
+    store.update(render("stale.ru", stage=stage, graph=graph, into=stale), repeatable=True)
+    verify(store, stage, least)
+    if store.size(stale):
+        store.update(render("subtract.ru", stage=stale, graph=graph), repeatable=True)
+        if left := store.count(Select.of("missing.rq", stage=graph, graph=stage)):
+            raise StoreError(f"{store.name} kept {left:,} triples that it was told to delete from <{graph}>")

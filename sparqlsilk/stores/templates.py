@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cache
 from hashlib import sha1
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -47,7 +48,20 @@ def render(template: str, **values: object) -> str:
 class Page(NamedTuple):
     offset: int
     limit: int
-    ordered: bool
+
+
+HASHES = 16**8
+
+
+class Bucket(NamedTuple):
+    """The rows whose hash is in a range."""
+
+    start: int
+    width: int
+
+    def split(self, parts: int) -> list["Bucket"]:
+        edges = sorted({self.start + self.width * part // parts for part in range(parts + 1)})
+        return [Bucket(start, end - start) for start, end in pairwise(edges)]
 
 
 @dataclass(frozen=True)
@@ -68,5 +82,8 @@ class Select:
         """The same rows, though some may then be repeated."""
         return replace(self, distinct=False) if profile.pairs_collide and len(self.terms) > 1 else self
 
-    def text(self, *, count: bool = False, page: Page | None = None) -> str:
-        return render("select.rq", select=self, count=count, page=page)
+    def text(
+        self, *, count: bool = False, page: Page | None = None, bucket: Bucket | None = None, sealed: bool = False
+    ) -> str:
+        """`sealed` adds a last column by which a whole row can be told."""
+        return render("select.rq", select=self, count=count, page=page, bucket=bucket, sealed=sealed)

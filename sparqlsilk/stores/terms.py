@@ -5,6 +5,7 @@ import re
 from sparqlsilk.errors import SparqlSilkError
 
 SAME_AS = "http://www.w3.org/2002/07/owl#sameAs"
+SCRATCH_PREFIX = "urn:sparqlsilk:scratch:"
 NOT_IN_IRI = r'[\x00-\x20<>"{}|^`\\]'
 _NOT_IN_IRI = re.compile(NOT_IN_IRI)
 _SCHEME = re.compile("[a-zA-Z][a-zA-Z0-9+.-]*:")
