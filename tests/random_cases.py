@@ -3,7 +3,7 @@
 import json
 import math
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -217,13 +217,18 @@ class Case:
                 score = meaning.score(rule, partial(meaning.distance, source=a, target=b))
                 if score is not None and score >= 0 and score >= link_filter.threshold:
                     found[source, target] = score
+        found = {pair: score for pair, score in found.items() if not (link_filter.dedupe and pair[0] == pair[1])}
+        candidates = Counter(source for source, _ in found)
+        found = {
+            pair: score for pair, score in found.items() if not link_filter.unambiguous or candidates[pair[0]] == 1
+        }
         ranked, taken = defaultdict(list), set()
         for (source, target), score in sorted(found.items(), key=lambda link: (-link[1], link[0])):
-            if not link_filter.dedupe or (source != target and (target, source) not in taken):
+            if not link_filter.dedupe or (target, source) not in taken:
                 ranked[source].append((-score, target))
                 taken.add((source, target))
         if link_filter.unambiguous:
-            kept = {source: links for source, links in ranked.items() if len(links) == 1}
+            kept = ranked
         else:
             kept = {
                 source: sorted(links)[: None if link_filter.one_to_one else link_filter.limit]

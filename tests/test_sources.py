@@ -187,3 +187,52 @@ def test_a_comma_before_three_digits_is_not_guessed(folder):
     content = "id;first name;size\n7;Zürich;1,500\n"
     assert "may have a decimal comma" in sparqlsilk.link(table_spec(folder, content)).report.warnings[0]
     assert links(table_spec(folder, content, decimalSeparator=",")) == {"2-b1"}
+
+
+@pytest.mark.parametrize(("other", "params"), [("1,5", {}), ("2", {"decimalSeparator": ","})])
+def test_a_point_between_thousands_beside_decimal_commas(folder, other, params):
+    spec = table_spec(folder, f"id;first name;size\n7;Bern;1.200\n8;Chur;{other}\n", **params)
+    edit(folder / "right.ttl", "1234.25", "1200")
+    assert links(spec) == {"2-b2"}
+
+
+def test_a_stray_quote_that_swallows_rows_draws_a_warning(folder):
+    spec = table_spec(folder, 'id,first name,size\n1,"Chur,1\n2,Bern,2\n3,Disk 5",3\n')
+    assert "table.csv:2: a quoted cell holds what look like further rows" in sparqlsilk.link(spec).report.warnings[0]
+
+
+def test_a_restriction_on_a_table_keeps_its_columns_beside_a_class(folder):
+    spec = edit(table_spec(folder, TABLE), "?a a ex:Thing", '?a a ex:Thing; ex:id "8"')
+    assert links(spec) == {"3-b2"}
+
+
+def test_a_table_replaces_an_rdf_source(folder):
+    (folder / "table.csv").write_text(TABLE, "utf-8")
+    rule = BY_COLUMNS.replace("&lt;size&gt;", "&lt;urn:instance:table#size&gt;")
+    found = links(write_spec(folder, interlink(rule), right=SIZED), source="table.csv")
+    assert found == {"urn:instance:table#2-b1", "urn:instance:table#3-b2"}
+
+
+@pytest.mark.parametrize("extension", ["rdf", "jsonld", "ttl"])
+def test_a_file_that_is_cut_off_is_refused(folder, extension):
+    content = left_as(extension)
+    (folder / f"cut.{extension}").write_bytes(content[: content.rindex(b">" if extension == "rdf" else b'"', 0, -30)])
+    with pytest.raises(InputError, match=rf"cut.{extension}:\d+: not valid"):
+        sparqlsilk.link(write_spec(folder), source=f"cut.{extension}")
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        ':a2 a :Thing ;\n:a3 :x 2 ;\n  :name "Bern" .',
+        ':a2 a :Thing ;\n :y <a b> . :a3 :x 2 ;\n  :name "Bern" .',
+        ':a2 a :Thing; :name "Chur" ,\n "x\\q" ; :alias "y",\n  "Bern" .',
+    ],
+)
+def test_skipping_gives_no_entity_the_value_of_another(folder, statement):
+    assert links(write_spec(folder, left=f"{statement}\n{things(a1='Bern')}"), skip_bad_lines=True) == {"a1-b1"}
+
+
+def test_a_broken_prefix_cannot_be_skipped(folder):
+    with pytest.raises(InputError, match=r"left.ttl:3: .*a prefix or base cannot be skipped"):
+        links(write_spec(folder, left=f":a :b .\n@prefix : <urn:a b> .\n{LEFT}"), skip_bad_lines=True)

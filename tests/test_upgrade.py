@@ -110,9 +110,20 @@ def test_the_command(folder):
     before = write_spec(folder, similar(compare("jaro", None), 0.8), file_output("links.nt")).read_text()
     (folder / "new").mkdir()
     result = run("upgrade", "spec.xml", "-o", "new/spec.xml")
-    assert (result.exit_code, result.stderr) == (0, "Upgraded from the 2.3 dialect. The meaning is kept.\n")
+    assert (result.exit_code, result.stderr) == (
+        0,
+        "warning: spec.xml:11: confidences now run from 0 to 1, and ran from 0.8; bands are moved along\n"
+        "Upgraded from the 2.3 dialect. The meaning is not exactly the same in 1 place.\n",
+    )
     assert 'threshold="0.2"' in run("upgrade", "spec.xml").stdout
     sparqlsilk.link("new/spec.xml")
     assert short(sparqlsilk.read_links("links.nt").pairs()) == {"a1-b1", "a2-b2"}
     assert run("upgrade", "spec.xml", "-o", "spec.xml").exit_code == 2
     assert (folder / "spec.xml").read_text() == before
+
+
+def test_a_limit_on_changed_confidences_is_named_and_outer_bounds_draw_no_warning(folder):
+    rule = aggregate("average", compare("levenshteinDistance", 2), compare("jaro", 0.5, "ex:code"))
+    new, notes = upgraded(write_spec(folder, interlink(rule + '<Filter limit="1"/>')))
+    assert any(note.endswith("and so which links the filter keeps") for note in notes)
+    assert new.warnings == ()

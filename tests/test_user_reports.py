@@ -183,3 +183,10 @@ def test_a_sample_stops_early_and_leaves_the_outputs(store, folder):
     (report,) = sparqlsilk.link(spec, sample=7, source_graph=data, target_graph=data, **store.options).report.interlinks
     assert (report.source.fetched, report.target.fetched, report.links) == (7, 7, 49)
     assert not (folder / "links.nt").exists()
+
+
+@pytest.mark.parametrize("fourth", ["a", "z"])
+def test_dedupe_makes_no_source_unambiguous(folder, fourth):
+    data = things(x1="anna", x2="anna", x3="anna", p="otto", q="otto", **{fourth: "anne"})
+    rule = compare("levenshteinDistance", 1) + '<Filter unambiguous="true"/>'
+    assert confidences(write_spec(folder, interlink(rule), left=data, right=data), dedupe=True).keys() == {"p-q"}

@@ -66,7 +66,8 @@ class Absence:
     def _why_no_entities(self) -> str:
         label, restriction = self.side.label, self.side.restriction
         if self.is_empty:
-            return f"{label} is empty{self._other_graphs()}"
+            others = self._other_graphs()
+            return f"{'the default graph of ' * bool(others and self.place.file)}{label} is empty{others}"
         for name in restriction.classes:
             if not self._found("as class", 1, term=name):
                 return f"the class <{name}> does not occur in {label}{_instead(name, self._found('classes'), 'it has')}"

@@ -123,6 +123,8 @@ class _Explainer:
             return "no value", f"A side has no value for {', '.join(missing)}."
         far = [
             f" {compare} is at distance {number(distance)} ({describe_threshold(compare)})."
+            if not compare.same_language or tree.share_a_language(compare)
+            else f" {compare} has no two values in the same language."
             for compare, distance in distances.items()
             if distance is not None and compare.curve.score(distance, compare.threshold) < level
         ]
@@ -167,7 +169,7 @@ class _Explainer:
             if ((kept.sources == ours) & (kept.targets == theirs)).any():
                 links = kept
             elif step == "mirror":
-                return "dropped by the filter", "The two are linked in the other direction, and dedupe keeps one."
+                return "dropped by the filter", "Of the two directions, dedupe keeps only the other; explain that one."
             elif step == "unambiguous":
                 return "dropped by the filter", f"The source is ambiguous: {named(links.take(links.sources == ours))}."
             elif step == "limit":

@@ -15,6 +15,7 @@ from sparqlsilk.operators import Transform
 from sparqlsilk.operators.transforms.constants import AboutFile
 from sparqlsilk.planner import optimise
 from sparqlsilk.planner.plan import Plan, Role, Side
+from sparqlsilk.spec.document import Document
 from sparqlsilk.spec.model import (
     Band,
     Compare,
@@ -29,12 +30,12 @@ from sparqlsilk.spec.model import (
     with_comparisons,
     with_transforms,
 )
-from sparqlsilk.spec.reader import read_spec
-from sparqlsilk.spec.restriction import Restriction
+from sparqlsilk.spec.reader import read_document
 from sparqlsilk.stores.access import Endpoint
-from sparqlsilk.stores.csv_files import CsvFile
+from sparqlsilk.stores.csv_files import is_table
 from sparqlsilk.stores.profiles import UNKNOWN
 from sparqlsilk.stores.store import Store
+from sparqlsilk.stores.terms import TYPE
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,8 @@ SpecOrFile = Spec | str | PathLike[str]
 
 def given_spec(spec: SpecOrFile, options: Options) -> Spec:
     if not isinstance(spec, Spec):
-        return read_spec(spec, options.dialect)
+        given = [Path(data) for data in (options.source, options.target) if isinstance(data, str | PathLike)]
+        return read_document(Document(Path(spec)), options.dialect, has_table=any(map(is_table, given)))
     if options.dialect not in (None, spec.dialect):
         raise InputError(f"the spec was already read in the {spec.dialect} dialect; give `read_spec` the dialect")
     return spec
@@ -124,10 +126,7 @@ def plan_tasks(spec: Spec, options: Options, workspace: Workspace, *, ask_source
     def side(role: Role, entities: Entities, place: Place) -> Side:
         known = ask_sources or place.store.is_local or place.store is workspace.working
         profile = place.store.profile if known else replace(UNKNOWN, name="not contacted, so planned cautiously")
-        # A table's rows have no class, so Silk 3 passes over the restriction that its Workbench writes.
-        has_no_classes = isinstance(place.file, CsvFile) and entities.restriction.classes
-        restriction = Restriction() if has_no_classes else entities.restriction
-        return Side(role, place.label, profile, place.graph, restriction, in_memory=place.file is not None)
+        return Side(role, place.label, profile, place.graph, entities.restriction, in_memory=place.file is not None)
 
     tasks = []
     for interlink, source, target, outputs in bound:
@@ -157,7 +156,7 @@ def _with_options(interlink: Interlink, options: Options) -> Interlink:
 def _properties(interlink: Interlink, role: Role) -> list[str]:
     inputs = (getattr(compare, role) for compare in comparisons(interlink.rule))
     restriction = getattr(interlink, role).restriction
-    restricted = [] if restriction.classes else restriction.properties
+    restricted = [name for name in restriction.properties if name != TYPE]
     return list(dict.fromkeys([*(p for node in inputs for path in paths(node) for p in path.properties), *restricted]))
 
 

@@ -97,7 +97,7 @@ class ScoreTree:
                 v for values, mask in zip((left, right), masks, strict=False) for v in pl.Series(values).filter(mask)
             ]
             yield from (f"{quoted(value)} is not {measure.reads}" for value in unread[:3])
-        if compare.same_language and not self._share_a_language(compare):
+        if compare.same_language and not self.share_a_language(compare):
             yield "no two values are in the same language"
         elif distance == math.inf and measure.infinite_when:
             yield measure.infinite_when
@@ -109,7 +109,7 @@ class ScoreTree:
         if compare.voids and not distance <= 2 * compare.threshold:
             yield "beyond twice the threshold, a required comparison has no score"
 
-    def _share_a_language(self, compare: Compare) -> bool:
+    def share_a_language(self, compare: Compare) -> bool:
         ours = meaning.values_by_language(compare.source, self._source).keys()
         theirs = meaning.values_by_language(compare.target, self._target).keys()
         return bool(ours & theirs) or "" in ours | theirs

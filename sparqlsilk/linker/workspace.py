@@ -79,7 +79,7 @@ class Workspace:
             raise data.error
         if isinstance(data, CsvFile):
             data = replace(entities.data, path=data.path) if isinstance(entities.data, CsvFile) else data
-            data = replace(data, wanted=tuple(properties))
+            data = replace(data, wanted=tuple(properties), classes=tuple(entities.restriction.classes))
         if graph and not (isinstance(data, Endpoint) or (isinstance(data, RdfFile) and data.syntax.supports_datasets)):
             raise InputError(f"has no named graphs; --{role}-graph needs --endpoint, --store or a TriG file", data.path)
         # The spec's graph belongs to the spec's kind of source: an endpoint's means nothing in a file.

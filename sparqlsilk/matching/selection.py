@@ -55,11 +55,12 @@ class Selection:
         """The name of each step of the filter, and the links that are left after it."""
         if self.filter.drops_self_links:
             yield "self", (links := self._without_self_links(links))
-        if self.filter.dedupe:
-            yield "mirror", (links := self._without_mirrors(links))
         if self.filter.unambiguous:
             yield "unambiguous", (links := links.take(np.bincount(links.sources)[links.sources] == 1))
-        elif self.filter.limit is not None and not (self.filter.one_to_one and self.filter.limit):
+        if self.filter.dedupe:
+            yield "mirror", (links := self._without_mirrors(links))
+        is_overruled = self.filter.unambiguous or (self.filter.one_to_one and self.filter.limit)
+        if self.filter.limit is not None and not is_overruled:
             yield "limit", (links := _best(links, self.filter.limit))
         if self.filter.one_to_one:
             yield "one-to-one", self._one_to_one(links)

@@ -10,7 +10,11 @@ _LIKE_A_SIMILARITY = 0.7
 
 def doubts(interlink: Interlink) -> Iterator[tuple[int | None, str]]:
     """(line, warning)"""
-    for compare in comparisons(interlink.rule):
+    strictest: dict[object, Compare] = {}
+    # A comparison that repeats a stricter one is a deliberate outer bound, such as `upgrade` writes.
+    for compare in sorted(comparisons(interlink.rule), key=lambda compare: compare.threshold):
+        strictest.setdefault((compare.measure, compare.source, compare.target), compare)
+    for compare in strictest.values():
         if compare.curve is Curve.SIGNED and (doubt := _doubt(compare)):
             yield compare.line, doubt
 

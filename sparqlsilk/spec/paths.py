@@ -227,6 +227,8 @@ class _Parser:
     def _property(self, name: str) -> str:
         if self._columns and ":" not in name:
             return column_iri(name.strip("<>"))
+        if re.search(r"\{[0-9,]+\}\Z", name):
+            raise InputError("a count such as {2} is not part of SPARQL 1.1; repeat the step")
         return WELL_KNOWN["rdf"] + "type" if name == "a" else self._prefixes.expand(name)
 
     def _filter(self, name: str, operator: str, value: str) -> Step:

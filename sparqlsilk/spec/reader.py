@@ -31,13 +31,14 @@ def read_spec(file: str | PathLike[str], dialect: Dialect | None = None) -> Spec
     return read_document(Document(Path(file)), dialect)
 
 
-def read_document(document: Document, dialect: Dialect | None) -> Spec:
+def read_document(document: Document, dialect: Dialect | None, *, has_table: bool = False) -> Spec:
+    """`has_table` says that a table will stand in for one of the sources."""
     if document.root.tag not in ("Silk", "Interlink"):
         raise document.error(document.root, f"a spec starts with <Silk>, not <{document.root.tag}>")
     modernise(document)
     dialect, clue = (check_dialect(dialect), "as given") if dialect else detect(document.root)
     namespaces = _namespaces(document)
-    interlinks = _Reader(document, dialect, namespaces).interlinks()
+    interlinks = _Reader(document, dialect, namespaces, has_table).interlinks()
     return Spec(interlinks, document.file, dialect, document.warnings, clue, namespaces, document.digest)
 
 
@@ -58,8 +59,8 @@ def _namespaces(document: Document) -> dict[str, str]:
 
 
 class _Reader:
-    def __init__(self, document: Document, dialect: Dialect, namespaces: dict[str, str]) -> None:
-        self._document, self._dialect = document, dialect
+    def __init__(self, document: Document, dialect: Dialect, namespaces: dict[str, str], has_table: bool) -> None:
+        self._document, self._dialect, self._has_table = document, dialect, has_table
         self._prefixes = Prefixes(namespaces, self._warn_of_assumed)
         sources = declared(document, "DataSources", "DataSource", "Dataset")
         self._sources = SourceReader(document, sources, dialect)
@@ -98,7 +99,7 @@ class _Reader:
         rule = document.required(element, *RULE_TAGS)
         document.only_attributes(rule, ("id", "linkType", "inverseLinkType", "excludeSelfReferences"))
         link_filter, threshold = self._filter(element, rule)
-        has_columns = any(
+        has_columns = self._has_table or any(
             isinstance(side.data, CsvFile) or (isinstance(side.data, Unusable) and not side.data.is_endpoint)
             for side in sides
         )

@@ -63,6 +63,8 @@ class FromSimilarities:
     def rule(self, rule: Rule) -> Upgraded:
         level = self.level
         if _has_only_extremes(rule) and level > 0:
+            if level < 1 and any(compare.measure.id != "equality" for compare in comparisons(rule)):
+                self.note(rule.line, f"confidences now run from 0 to 1, and ran from {level:g}; bands are moved along")
             return Upgraded(self._by_thresholds(rule), lambda c: (c - level) / (1 - level) if level < 1 else c)
         # A mean needs every similarity s unclipped, as the score 2s - 1. A constant then moves the threshold to 0.
         offset = Fraction(2 * level - 1).limit_denominator(HEAVIEST // 2)
@@ -204,7 +206,8 @@ class FromSilk2:
         return gates
 
     def _within(self, compare: Compare, thresholds: float) -> Rule:
-        self.note(compare.line, "a second comparison now keeps this one from failing; it can lower confidences")
+        cause = f'failed the pair beyond {thresholds:.3g} times its threshold, which a copy under "min" now does'
+        self.note(compare.line, f"this comparison {cause}; that can lower confidences")
         return replace(compare, threshold=float(f"{compare.threshold * thresholds:.12g}"), weight=1, required=False)
 
     def _has_score(self, rule: Rule) -> Rule:

@@ -15,10 +15,10 @@ from sparqlsilk.errors import InputError
 from sparqlsilk.operators import Dialect
 from sparqlsilk.spec.datasets import Dataset, declared
 from sparqlsilk.spec.document import Document, Element
-from sparqlsilk.spec.model import FileTarget, GraphTarget, Interlink, Output, Spec, with_comparisons
+from sparqlsilk.spec.model import FileTarget, GraphTarget, Interlink, Output, Spec, comparisons, with_comparisons
 from sparqlsilk.spec.operator_upgrade import OperatorUpgrade
 from sparqlsilk.spec.prefixes import WELL_KNOWN
-from sparqlsilk.spec.reader import read_document
+from sparqlsilk.spec.reader import MOST_COMPARISONS, read_document
 from sparqlsilk.spec.rule_upgrade import FromSilk2, FromSimilarities, Upgraded
 from sparqlsilk.spec.writer import RuleWriter, add_params, as_text, serialised
 
@@ -46,7 +46,9 @@ def upgrade(
     upgrader = _Upgrader(document, spec, document.file.parent if folder is None else Path(folder))
     text = serialised(upgrader.root())
     notes = (str(InputError(note, document.file, line)) for line, note in sorted(upgrader.notes))
-    return Upgrade(text, spec.dialect, tuple(notes))
+    # The new file no longer shows that it may have been read in another dialect than its author's.
+    doubts = (warning for warning in spec.warnings if "--dialect" in warning)
+    return Upgrade(text, spec.dialect, (*doubts, *notes))
 
 
 def _identifier(name: str) -> str:
@@ -94,10 +96,18 @@ class _Upgrader:
 
     def _upgraded(self, interlink: Interlink) -> Upgraded:
         dialect = self._spec.dialect
+        link_filter = interlink.filter
+        ranks = link_filter.limit or link_filter.one_to_one or (dialect != "2.3" and link_filter.threshold > 0)
+
+        def note(line: int | None, text: str) -> None:
+            # A rescaling keeps the order of the links.
+            reorders = "confidences" in text and not text.startswith("confidences now run")
+            self._note(line, text + ", and so which links the filter keeps" * bool(ranks and reorders))
+
         rule = with_comparisons(interlink.rule, OperatorUpgrade(dialect, self._note).compare)
         if dialect == "2.3":
-            return FromSimilarities(interlink.filter.level, self._note).rule(rule)
-        return FromSilk2(self._note).rule(rule) if dialect == "2.7" else Upgraded(rule)
+            return FromSimilarities(link_filter.level, note).rule(rule)
+        return FromSilk2(note).rule(rule) if dialect == "2.7" else Upgraded(rule)
 
     def _add_interlink(self, parent: Element, old: Element, interlink: Interlink) -> None:
         document, line = self._document, self._document.line(old)
@@ -108,6 +118,8 @@ class _Upgrader:
             variables.append(document.text(side, "var").strip().lstrip("?"))
             element.append(side)
         link_filter, upgraded = interlink.filter, self._upgraded(interlink)
+        if (size := len(list(comparisons(upgraded.rule)))) > MOST_COMPARISONS:
+            self._note(line, f"the rule now has {size} comparisons, and sparqlsilk reads up to {MOST_COMPARISONS}")
         # The second attribute also marks the file as one of Silk 3.
         attributes = {
             "linkType": f"<{interlink.link_type}>",
@@ -152,13 +164,8 @@ class _Upgrader:
             assert isinstance(target, GraphTarget)
             kind, login = "sparqlEndpoint", target.endpoint.login
             params = {"endpointURI": target.endpoint.update_url or target.endpoint.url, "graph": target.graph or ""}
-            params |= (
-                {}
-                if not login
-                else {"login": login.user, "password": login.password}
-                if login.user
-                else {"token": login.password}
-            )
+            if login:
+                params |= {"login": login.user, "password": login.password} if login.user else {"token": login.password}
         edges = {"minConfidence": output.band.minimum, "maxConfidence": output.band.maximum}
         params |= {edge: value for edge, value in edges.items() if math.isfinite(value)}
         add_params(etree.SubElement(self._output_section, "Dataset", id=name, type=kind), params)

@@ -15,14 +15,14 @@ from sparqlsilk.errors import InputError, unknown
 from sparqlsilk.stores.bad_lines import Skipped
 from sparqlsilk.stores.input_files import open_input, plain_name, read_text
 from sparqlsilk.stores.rdf_files import RdfFile
-from sparqlsilk.stores.terms import is_iri, literal
+from sparqlsilk.stores.terms import TYPE, is_iri, literal
 
 COLUMN = "urn:sparqlsilk:column:"
 _SEPARATORS = (",", ";", "\t", "|")
 # The header is looked for in so many rows.
 _TOP_ROWS = 30
 _INDEX = "#idx"
-_WITH_COMMA = re.compile(r"[+-]?(?:[0-9]+|[0-9]{1,3}(?:[. \u00a0\u202f][0-9]{3})+)(?:,[0-9]+)?")
+_WITH_COMMA = re.compile(r"[+-]?(?:[0-9]+|[1-9][0-9]{0,2}(?:[. \u00a0\u202f][0-9]{3})+)(?:,[0-9]+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -63,6 +63,8 @@ class CsvFile:
     row_filter: Callable[[str], bool] | None = None
     # The IRIs by which columns are read.
     wanted: tuple[str, ...] = ()
+    # A table has no classes, so its rows get those that the restriction asks for.
+    classes: tuple[str, ...] = ()
 
     def check(self) -> None:
         with open_input(self.path):
@@ -80,6 +82,9 @@ class CsvFile:
         rows = self._rows(lines, separator, header_line, len(header), skipped)
         subjects = [self._subject(number, line, {n: cells[places[n]] for n in in_uri}) for number, line, cells in rows]
         triples = [f"{subject} <{COLUMN}> <{COLUMN}> ." for subject in subjects]
+        triples += [f"{subject} <{TYPE}> <{name}> ." for name in self.classes for subject in subjects]
+        if swallowing := next((line for _, line, cells in rows if _holds_rows(cells, separator)), None):
+            warn(f"{self.path}:{swallowing}: a quoted cell holds what look like further rows; is a quote astray?")
         for iri, name in names.items():
             cells = [str(at) if name == _INDEX else cells[places[name]] for at, (_, _, cells) in enumerate(rows)]
             for subject, cell in zip(subjects, self._with_points(name, cells, warn), strict=True):
@@ -87,8 +92,14 @@ class CsvFile:
                 triples += [f"{subject} <{iri}> {literal(value)} ." for value in values if value]
         return RdfFile(self.path, "N-Triples", "\n".join(triples).encode())
 
+    @property
+    def _default_prefix(self) -> str:
+        return f"urn:instance:{_encoded(self.name)}#"
+
     def _column_name(self, iri: str) -> str:
-        namespace = next((start for start in (COLUMN, self.prefix) if start and iri.startswith(start)), None)
+        namespace = next(
+            (start for start in (COLUMN, self.prefix, self._default_prefix) if start and iri.startswith(start)), None
+        )
         return unquote_plus(iri.removeprefix(namespace)) if namespace else iri
 
     def _records(self, lines: list[str], separator: str) -> Iterator[tuple[int, list[str] | csv.Error]]:
@@ -171,7 +182,7 @@ class CsvFile:
         name = re.sub("{([^}]*)}", lambda found: _encoded(cells[found[1]]), self.uri) or str(number)
         if re.fullmatch("{[^}]*}", self.uri) and is_iri(cells[self.uri[1:-1]]):
             name = cells[self.uri[1:-1]]
-        start = self.prefix if is_iri(self.prefix) else f"urn:instance:{_encoded(self.name)}#"
+        start = self.prefix if is_iri(self.prefix) else self._default_prefix
         try:
             return str(ox.NamedNode(name if is_iri(name) else start + name))
         except ValueError as error:
@@ -184,7 +195,7 @@ class CsvFile:
         with_comma = [cell for cell in cells if "," in cell]
         numbers = [cell for cell in cells if _WITH_COMMA.fullmatch(cell)]
         is_numeric = 2 * len(numbers) > sum(map(bool, cells)) and all(map(_WITH_COMMA.fullmatch, with_comma))
-        if not (with_comma and is_numeric):
+        if not ((with_comma or self.decimal_separator) and is_numeric):
             return cells
         if not self.decimal_separator:
             if all(map(_THOUSANDS.fullmatch, with_comma)):
@@ -194,7 +205,12 @@ class CsvFile:
                 )
                 return cells
             warn(f'{self.path}: the column "{name}" is read as numbers with decimal commas, such as "{with_comma[0]}"')
-        return [re.sub(r"[.\s]", "", cell).replace(",", ".") if "," in cell else cell for cell in cells]
+        return [re.sub(r"[.\s]", "", cell).replace(",", ".") if _WITH_COMMA.fullmatch(cell) else cell for cell in cells]
+
+
+def _holds_rows(cells: list[str], separator: str) -> bool:
+    inner = (line for cell in cells if "\n" in cell for line in cell.split("\n")[1:])
+    return any(line.count(separator) == len(cells) - 1 > 0 and f"{separator} " not in line for line in inner)
 
 
 def _position(name: str, header: list[str]) -> int | None:

@@ -114,7 +114,7 @@ class RdfFile:
         with self._opened() as opened, ExitStack() as stack:
             stream = self._as_utf8(opened)
             if self.syntax == ox.RdfFormat.RDF_XML:
-                self._check_entities(stream)
+                self._check_xml(stream)
             if skipped and self._has_lines:
                 cleaned = stack.enter_context(TemporaryFile())
                 cleaned.writelines(good_lines(stream, self.syntax, base, skipped))
@@ -142,8 +142,8 @@ class RdfFile:
         stream.seek(len(codecs.BOM_UTF8) if encoding == "utf-8-sig" else 0)
         return stream
 
-    def _check_entities(self, stream: IO[bytes]) -> None:
-        """RDF/XML often declares entities for namespaces. The parser would expand any, however large."""
+    def _check_xml(self, stream: IO[bytes]) -> None:
+        """The RDF parser would expand any entity, however large, and take a file that is cut off for whole."""
         start, parser = stream.tell(), expat.ParserCreate()
         lengths: dict[str, int] = {}
 
@@ -154,12 +154,13 @@ class RdfFile:
                 what = "refers to another file" if value is None else f"expands to over {LONGEST_ENTITY:,} characters"
                 raise InputError(f'the entity "{name}" {what}', self.path, parser.CurrentLineNumber)
 
-        def started(*element: object) -> None:
-            raise StopIteration
-
-        parser.EntityDeclHandler, parser.StartElementHandler = declared, started
-        with suppress(StopIteration, expat.ExpatError):
+        parser.EntityDeclHandler = declared
+        try:
             parser.ParseFile(stream)
+        except expat.ExpatError as error:
+            cause = expat.ErrorString(error.code)
+            cause = "the file ends too early" if cause.startswith(("no element", "unclosed", "partial")) else cause
+            raise InputError(f"not valid RDF/XML: {cause}", self.path, error.lineno + self.first_line - 1) from error
         stream.seek(start)
 
     def _located(self, error: SyntaxError, *, can_skip: bool) -> InputError:
@@ -173,6 +174,8 @@ class RdfFile:
                 line -= bool(syntax_error(next(islice(stream, line - 2, None), b""), self.syntax))
         if "UTF-8" in cause:
             cause = "this is not UTF-8 text; save the file as UTF-8"
+        elif not can_skip and self._has_lines:
+            cause += " (a prefix or base cannot be skipped, because later lines depend on it)"
         elif can_skip and self._has_lines and self.content is None:
             cause += " (--skip-bad-lines leaves such lines out)"
         return InputError(f"not valid {self.syntax.name}: {cause}", self.path, (line or 1) + self.first_line - 1)
@@ -183,12 +186,6 @@ class RdfFile:
 
 
 def _xml_error_line(stream: IO[bytes], cause: str) -> int | None:
-    """pyoxigraph's RDF/XML errors have no line. Expat knows it for broken XML, and a bad IRI can be looked for."""
-    parser, start = expat.ParserCreate(), stream.tell()
-    try:
-        parser.ParseFile(stream)
-    except expat.ExpatError as error:
-        return error.lineno
-    stream.seek(start)
+    """pyoxigraph's RDF/XML errors have no line, but a bad IRI can be looked for."""
     quoted = re.search("'(.+)'", cause.partition(": ")[0])
     return next((n for n, line in enumerate(stream, 1) if quoted and quoted[1].encode() in line), None)

@@ -5,6 +5,7 @@ import re
 from sparqlsilk.errors import SparqlSilkError
 
 SAME_AS = "http://www.w3.org/2002/07/owl#sameAs"
+TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 SCRATCH_PREFIX = "urn:sparqlsilk:scratch:"
 NOT_IN_IRI = r'[\x00-\x20<>"{}|^`\\]'
 _NOT_IN_IRI = re.compile(NOT_IN_IRI)
