@@ -167,15 +167,14 @@ def test_killed_between_any_two_requests(server):
                 exchange.answer(503, "gone")
 
         with proxy(server.url, before=die) as (url, exchanges):
-            finished = run("hash-bnodes", "--endpoint", url, "--graph", graph).exit_code == 0
+            finished = run("hash-bnodes", "--endpoint", url, "--graph", graph, "--retries", 0).exit_code == 0
         assert blank_nodes(server, graph) in (0, 19)
         sparqlsilk.hash_bnodes(graph=graph, **server.options)
         assert {triple[:2] for triple in server.triples(graph)} == whole
         if finished:
             break
-    assert 10 < last < 40
-    for scratch in server.scratch_graphs():
-        server.update(f"DROP SILENT GRAPH <{scratch}>")
+    assert 10 < last < 60
+    assert server.scratch_graphs() == []
 
 
 @pytest.mark.parametrize("extension", ["nt", "ttl", "rdf"])
