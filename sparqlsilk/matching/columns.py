@@ -7,10 +7,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from sparqlsilk.errors import InputError
-from sparqlsilk.operators.arrays import Ids, Mask, Pairs, expand, offsets_of
+from sparqlsilk.operators.arrays import Ids, Mask, Pairs, expand, offsets_of, order_of
 from sparqlsilk.operators.transform import VALUES_SCHEMA, Rejections
 from sparqlsilk.spec.model import Input, TransformInput, paths
 from sparqlsilk.spec.paths import PathInput
+
+_SPARSEST_TABLE = 64
 
 
 class Columns:
@@ -67,14 +69,16 @@ class Items:
         owner = [name for name in ("entity", "language") if name in values.columns]
         if as_sets:
             values = values.group_by(owner, maintain_order=True).agg(pl.col("value").unique().sort())
-        numbered = values.select("value").unique(maintain_order=True).with_row_index("item")
-        rows = values.join(numbered, on="value", maintain_order="left").select(*owner, "item")
-        rows = rows.unique(maintain_order=True).with_columns(pl.col("item").cast(pl.Int64))
+        first_rows = values.with_row_index().select(pl.col("index").min().over("value")).to_series().to_numpy()
+        is_first = first_rows == np.arange(len(values))
+        rows = values.select(*owner, item=pl.Series((np.cumsum(is_first) - 1)[first_rows]))
+        if (rows["entity"].diff() == 0).any():
+            rows = rows.unique(maintain_order=True)
         # A language is a hash of its tag, and 0 is none.
         self._languages = (
             rows["language"].hash().to_numpy() * (rows["language"] != "").to_numpy() if owner[1:] else None
         )
-        self.distinct = numbered["value"]
+        self.distinct = values["value"].filter(is_first)
         self._items: Ids = rows["item"].to_numpy(writable=True)
         self.counts = np.bincount(rows["entity"].to_numpy(), minlength=entities)
         self._starts: Ids = offsets_of(self.counts)[:-1]
@@ -99,14 +103,21 @@ class Holders:
     """For each item, those of some entities that have it."""
 
     def __init__(self, items: Ids, entities: Ids) -> None:
-        order = np.argsort(items)
+        order = order_of(items)
         ordered, self._entities = items[order], entities[order]
         self._starts = np.flatnonzero(np.diff(ordered, prepend=-1))
         self._counts = np.diff(self._starts, append=len(ordered))
         self.items = ordered[self._starts]
+        # A table is faster than a search, where it is not much larger than the items.
+        self._places = None
+        if len(items) and self.items[-1] - self.items[0] < _SPARSEST_TABLE * len(self.items):
+            self._places = np.empty(self.items[-1] - self.items[0] + 1, np.int64)
+            self._places[self.items - self.items[0]] = np.arange(len(self.items))
 
     def of(self, items: Ids, limit: int | None) -> Pairs:
         """(place in `items`, entity) for each holder of these items."""
-        at = np.searchsorted(self.items, items)
+        at = np.searchsorted(self.items, items) if self._places is None else self._places[items - self.items[0]]
+        if len(self.items) == len(self._entities):
+            return np.arange(len(items)), self._entities[at]
         places, positions = expand(self._starts[at], self._counts[at], limit)
         return places, self._entities[positions]

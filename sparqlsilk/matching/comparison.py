@@ -1,7 +1,7 @@
 """A comparison over two sides' columns."""
 
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -35,21 +35,32 @@ def _check_lengths(measure: Measure, values: pl.Series) -> None:
 
 class Comparison:
     def __init__(
-        self, measure: Measure, cutoff: float, source: pl.DataFrame, target: pl.DataFrame, sizes: tuple[int, int]
+        self,
+        measure: Measure,
+        cutoff: float,
+        source: pl.DataFrame,
+        target: pl.DataFrame,
+        sizes: tuple[int, int],
+        each: Callable[..., Iterable[Items]] = map,
     ) -> None:
+        """`each` may be the `map` of a pool."""
         self.measure = measure
         for frame in (source, target):
             _check_lengths(measure, frame["value"])
-        self.source = Items(source, sizes[0], as_sets=measure.takes_sets)
-        self.target = Items(target, sizes[1], as_sets=measure.takes_sets)
+        self.source, self.target = each(partial(Items, as_sets=measure.takes_sets), (source, target), sizes)
         self.is_single_valued = self.source.is_single_valued and self.target.is_single_valued
+        self._has_one_value_each = bool(self.is_single_valued and self.source.counts.all() and self.target.counts.all())
         self._matcher = measure.matcher(self.source.distinct, self.target.distinct, cutoff)
 
     def has_values(self, sources: Ids, targets: Ids) -> Mask:
+        if self._has_one_value_each:
+            return np.ones(len(sources), np.bool_)
         return (self.source.counts[sources] > 0) & (self.target.counts[targets] > 0)
 
     def distances(self, sources: Ids, targets: Ids) -> Floats:
         """NaN where a side has no value."""
+        if self._has_one_value_each:
+            return self._between(sources, 0, targets, 0)
         present = np.flatnonzero(self.has_values(sources, targets))
         found = np.full(len(sources), np.nan)
         sources, targets = sources[present], targets[present]
@@ -58,6 +69,11 @@ class Comparison:
         else:
             found[present] = self._nearest(sources, targets)
         return found
+
+    def may_be_within(self, sources: Ids, targets: Ids, bound: float) -> Mask | None:
+        if not self._has_one_value_each:
+            return None
+        return self._matcher.may_be_within(self.source.nth(sources, 0), self.target.nth(targets, 0), bound)
 
     def _between(self, sources: Ids, rows: Ids | int, targets: Ids, columns: Ids | int) -> Floats:
         """The distances between one item of each source and one of each target."""
@@ -100,12 +116,12 @@ class Comparison:
 
     @cached_property
     def _sample(self) -> Floats:
-        """The sorted distances of random pairs: about one for each entity, so that it costs linear time."""
+        """The sorted distances of random pairs: one for every few entities, so that it costs linear time."""
         sources, targets = np.flatnonzero(self.source.counts), np.flatnonzero(self.target.counts)
         if not (len(sources) and len(targets)):
             return np.empty(0)
         value_pairs = self.source.counts[sources].mean() * self.target.counts[targets].mean()
-        size = int(np.clip((len(sources) + len(targets)) / value_pairs, _LEAST_SAMPLE, _LARGEST_SAMPLE))
+        size = int(np.clip((len(sources) + len(targets)) / value_pairs / 8, _LEAST_SAMPLE, _LARGEST_SAMPLE))
         size = min(size, len(sources) * len(targets))
         random = np.random.default_rng(0)
         return np.sort(self.distances(random.choice(sources, size), random.choice(targets, size)))

@@ -2,9 +2,9 @@
 
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -44,14 +44,14 @@ class Engine:
         self._level = selection.filter.level
         self._source, self._target, self._sizes = source, target, (source.count, target.count)
         compares = comparisons(rule)
-        with ThreadPoolExecutor(settings.workers) as pool:
-            self.comparisons = dict(zip(compares, pool.map(self._prepare, compares), strict=True))
+        with ThreadPoolExecutor(settings.workers) as pool, ThreadPoolExecutor(settings.workers) as sides:
+            self.comparisons = dict(zip(compares, pool.map(partial(self._prepare, sides), compares), strict=True))
 
-    def _prepare(self, compare: Compare) -> Comparison:
+    def _prepare(self, sides: Executor, compare: Compare) -> Comparison:
         read = Columns.by_language if compare.same_language else Columns.values
-        values = read(self._source, compare.source), read(self._target, compare.target)
+        ours, theirs = sides.map(read, (self._source, self._target), (compare.source, compare.target))
         try:
-            return Comparison(compare.measure, compare.cutoff, *values, self._sizes)
+            return Comparison(compare.measure, compare.cutoff, ours, theirs, self._sizes, sides.map)
         except InputError as error:
             raise InputError(error.cause, line=compare.line) from error
 

@@ -70,7 +70,10 @@ class Router:
         route = self._cheapest(condition, len(sources) * len(targets), entities) or scan(sources, targets)
         mixed = [compare for compare in self.comparisons if compare not in presence]
         if not mixed or route.candidates <= min(self.least_to_split, _FEW_CANDIDATES) * entities + self.least_to_split:
-            yield Block(sources, targets, route, tuple(sorted(bounds_of(condition), key=self._cost_per_drop)))
+            # What the index has already tested drops few candidates.
+            tested = route.lookups[0] if len(route.lookups) == 1 else ()
+            checks = sorted(bounds_of(condition), key=lambda within: (within in tested, self._cost_per_drop(within)))
+            yield Block(sources, targets, route, tuple(checks))
             return
         left, right = has_values[min(mixed, key=lambda c: self.comparisons[c].share_within(c.threshold))]
         yield from self.blocks(sources[left], targets[right])

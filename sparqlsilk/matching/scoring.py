@@ -23,7 +23,12 @@ class Batch:
     def narrow(self, bounds: Sequence[Within]) -> None:
         """Drop the pairs that miss a bound, before anything dearer is computed for them."""
         for within in bounds:
-            kept = np.flatnonzero(self.distances(within.compare) <= within.bound)
+            self._keep(self._comparisons[within.compare].may_be_within(self.sources, self.targets, within.bound))
+            self._keep(self.distances(within.compare) <= within.bound)
+
+    def _keep(self, which: Mask | None) -> None:
+        if which is not None and not which.all():
+            kept = np.flatnonzero(which)
             self.sources, self.targets = self.sources[kept], self.targets[kept]
             self._distances = {compare: distances[kept] for compare, distances in self._distances.items()}
 

@@ -35,6 +35,15 @@ def expand(starts: Ids, counts: Ids, limit: int | None = None) -> Pairs:
     return owners, np.arange(offsets[-1]) + (starts - offsets[:-1])[owners]
 
 
+def order_of(keys: Ids) -> Ids:
+    """A stable order for keys from 0 to 2**31. Sorting numbers is several times faster than `np.argsort`.
+
+    >>> order_of(np.array([2, 0, 2, 1])).tolist()
+    [1, 3, 0, 2]
+    """
+    return np.sort(keys << 32 | np.arange(len(keys))) & 0xFFFFFFFF
+
+
 def distinct(ids: Ids) -> Ids:
     """The distinct ids in order. Sorting is several times faster here than `np.unique`."""
     ordered = np.sort(ids)

@@ -36,6 +36,10 @@ class Matcher:
     def distances(self, left: Ids, right: Ids) -> Floats:
         raise NotImplementedError
 
+    def may_be_within(self, left: Ids, right: Ids, bound: float) -> Mask | None:
+        """A test that is far cheaper than `distances`, and fails only pairs beyond the bound. None if there is none."""
+        return None
+
     def unread(self) -> tuple[Mask, Mask] | None:
         """Which left and right items are not what `Measure.reads` names."""
         return None

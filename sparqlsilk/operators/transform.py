@@ -119,6 +119,10 @@ class MapTransform(EachValue):
     def map(self, value: str) -> str:
         raise NotImplementedError
 
+    def map_ascii(self, value: pl.Expr) -> pl.Expr | None:
+        """The same for a column of ASCII values, if `map` rejects nothing."""
+        return None
+
     def form(self) -> SparqlForm | None:
         return None
 
@@ -126,7 +130,12 @@ class MapTransform(EachValue):
         return [self.map(value) for value in self._values(inputs)]
 
     def batch(self, inputs: Sequence[pl.DataFrame], entities: int, rejections: Rejections) -> pl.DataFrame:
-        return self._map_distinct(inputs, self.map, pl.String(), rejections)
+        if (quick := self.map_ascii(pl.col("value"))) is None:
+            return self._map_distinct(inputs, self.map, pl.String(), rejections)
+        values = merged(inputs[:1] if self.first_input_only else inputs)
+        others = (values["value"].str.len_bytes() != values["value"].str.len_chars()).arg_true()
+        mapped = pl.Series(list(map(self.map, values["value"].gather(others).to_list())), dtype=pl.String)
+        return values.with_columns(values.select(quick).to_series().scatter(others, mapped))
 
     def sparql(self, inputs: int) -> SparqlForm | None:
         return self.form() if inputs == 1 else None

@@ -1,7 +1,6 @@
 """Levenshtein distances."""
 
 import math
-from functools import cached_property
 from importlib import import_module
 from typing import ClassVar
 
@@ -10,10 +9,18 @@ import polars as pl
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cpdist
 
-from sparqlsilk.operators.arrays import Floats, Ids, Pairs, offsets_of
+from sparqlsilk.operators.arrays import Floats, Ids, Pairs, offsets_of, order_of
 from sparqlsilk.operators.java import code_units
 from sparqlsilk.operators.measure import LONGEST_TEXT, SLACK, Blocks, Index, Matcher, Measure
-from sparqlsilk.operators.measures.strings import Strings, encode, length_groups, run_search, utf16_lengths
+from sparqlsilk.operators.measures.strings import (
+    bit_planes,
+    encode,
+    length_groups,
+    run_search,
+    taken,
+    utf16_lengths,
+    work_space,
+)
 from sparqlsilk.operators.registry import Example, operator
 
 
@@ -60,31 +67,36 @@ class _EditMeasure(Measure):
 class _EditMatcher(Matcher):
     def __init__(self, measure: _EditMeasure, left: pl.Series, right: pl.Series, cutoff: float) -> None:
         self._measure, self._values, self._cutoff = measure, (left, right), cutoff
-        self._lengths = [utf16_lengths(values) for values in self._values]
-        self._texts = [np.array(list(map(code_units, values.to_list())), object) for values in self._values]
+        self._strings = encode(left, right)
+        self._lengths = [strings.lengths for strings in self._strings]
 
     def distances(self, left: Ids, right: Ids) -> Floats:
+        from sparqlsilk.operators.measures import edit_kernels
+
         a, b = self._lengths[0][left], self._lengths[1][right]
         scale = np.maximum(a, b) if self._measure.normalised else np.ones(len(a), np.int64)
         near = np.flatnonzero(np.abs(a - b) <= self._cutoff * scale)
         edits = np.full(len(a), np.inf)
-        texts = self._texts[0][left[near]].tolist(), self._texts[1][right[near]].tolist()
-        edits[near] = cpdist(*texts, scorer=Levenshtein.distance)
+        counted = np.empty(len(near), np.int64)
+        edit_kernels.edits_between(*self._strings, left[near], right[near], work_space(0)[1], counted)
+        edits[near] = counted
+        if len(long := near[counted < 0]):
+            # rapidfuzz is faster on long strings, but holds the GIL to take them.
+            pairs = zip(self._values, (left, right), strict=True)
+            texts = [list(map(code_units, values.gather(ids[long]).to_list())) for values, ids in pairs]
+            edits[long] = cpdist(texts[0], texts[1], scorer=Levenshtein.distance)
         with np.errstate(invalid="ignore"):
             distances: Floats = edits / scale
         return distances
-
-    @cached_property
-    def _strings(self) -> tuple[Strings, Strings]:
-        return encode(*self._values)
 
     def index(self, right: Ids, bound: float) -> Index:
         """Cut into one segment more than there may be edits, a string keeps one segment whole."""
         from sparqlsilk.operators.measures import edit_kernels
 
         left_strings, right_strings = self._strings
-        right = right[np.argsort(right_strings.lengths[right], kind="stable")]
-        lengths, starts = length_groups(right_strings.lengths[right])
+        right = right[order_of(right_strings.lengths[right])]
+        right_strings = taken(right_strings, right)
+        lengths, starts = length_groups(right_strings.lengths)
         longest = int(max(side.max(initial=0) for side in self._lengths))
         edits = self._measure.edits_within(bound, longest)
         gaps = self._measure.edits_within(min(bound, self._cutoff), longest)
@@ -93,17 +105,20 @@ class _EditMatcher(Matcher):
         segments = edits[partners] + 1
         # Short segments occur everywhere, and a small group is scanned faster than it is looked up.
         segments[(lengths < 2 * segments) | (np.diff(starts) < segments**2)] = 0
-        groups = edit_kernels.Groups(right, right_strings.signatures[right], lengths, starts, segments)
+        groups = edit_kernels.Groups(lengths, starts, segments)
 
         entries = np.empty((int(segments @ np.diff(starts)), 2), np.int64)
         edit_kernels.hash_segments(right_strings, groups, entries)
         slots = 1 << len(entries).bit_length()
         hashes = entries[:, 0] & (slots - 1)
-        table = offsets_of(np.bincount(hashes, minlength=slots)), entries[np.argsort(hashes), 1]
+        places = entries[order_of(hashes), 1]
+        table = offsets_of(np.bincount(hashes, minlength=slots)), places, right_strings.signatures[places]
+
+        planes = bit_planes(right_strings)
 
         def search(left: Ids, limit: int | None) -> Pairs:
             seen = np.full(len(right), -1, np.int64)
-            data = left_strings, right_strings, groups, *table, edits, gaps, seen
+            data = left_strings, right_strings, planes, groups, table, edits, gaps, seen, *work_space(len(right))
             return run_search(edit_kernels.search, left, right, limit, *data)
 
         return search

@@ -2,22 +2,23 @@
 
 import math
 import re
-from itertools import product
+from importlib import import_module
 from typing import ClassVar
 
 import numpy as np
 import polars as pl
 
-from sparqlsilk.operators.arrays import Floats, Ids, Mask, Pairs, SortedKeys
+from sparqlsilk.operators.arrays import Floats, Ids, Mask, Pairs
 from sparqlsilk.operators.java import parse_double
 from sparqlsilk.operators.measure import SLACK, Blocks, Index, Matcher, Measure
+from sparqlsilk.operators.measures.strings import run_search
 from sparqlsilk.operators.registry import Example, Examples, operator
 
 _UNITS_PER_METRE = {"km": 0.001, "kilometer": 0.001, "m": 1.0, "meter": 1.0}
 _METRES_PER_DEGREE = 60 * 1.1515 * 1.609344 * 1000
 # The arc cosine of a number near 1 is only good to some decimetres.
 _ROUNDING_METRES = 1.0
-_AXIS_BITS = 20
+AXIS_BITS = 20
 
 _NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _PAIR = re.compile(rf"\s*({_NUMBER})[°\s]*([NS])?[\s,;]+({_NUMBER})[°\s]*([EW])?\s*")
@@ -77,8 +78,10 @@ def _unit_vectors(points: Floats) -> Floats:
     return np.column_stack([radius * np.cos(longitude), radius * np.sin(longitude), np.sin(latitude)])
 
 
-def _cube_key(x: Ids, y: Ids, z: Ids) -> Ids:
-    return (((x << _AXIS_BITS) + y) << _AXIS_BITS) + z
+def _cube_keys(positions: Floats) -> Ids:
+    x, y, z = np.floor(positions.T).astype(np.int64)
+    keys: Ids = (((x << AXIS_BITS) + y) << AXIS_BITS) + z
+    return keys
 
 
 class _Sphere(Matcher):
@@ -93,23 +96,21 @@ class _Sphere(Matcher):
 
     def index(self, right: Ids, bound: float) -> Index:
         """A grid of cubes in space, which has no special cases at the poles or the date line."""
+        from sparqlsilk.operators.measures import geo_kernels
+
         chord = 2 * math.sin(math.radians(_degrees_within(bound, self._scale)) / 2) * (1 + SLACK)
-        side = max(2 * chord * (1 + SLACK), 8 / 2**_AXIS_BITS)
+        side = max(2 * chord * (1 + SLACK), 8 / 2**AXIS_BITS)
         right = right[~np.isnan(self._right[right, 0])]
-        vectors = _unit_vectors(self._right[right])
-        grid = SortedKeys(np.arange(len(right)), _cube_key(*np.floor(vectors.T / side).astype(np.int64)))
+        vectors, centres = _unit_vectors(self._right[right]), np.nan_to_num(_unit_vectors(self._left))
+        keys, corners = _cube_keys(vectors / side), _cube_keys((centres - chord) / side)
+        order = np.argsort(keys)
+        data = centres, corners, keys[order], vectors[order], chord
+        right = right[order]
 
         def search(left: Ids, limit: int | None) -> Pairs:
             left = left[~np.isnan(self._left[left, 0])]
-            centres = _unit_vectors(self._left[left])
-            # A ball meets at most two cubes along each axis, and those along z are neighbours in the grid.
-            x, y, z = np.floor((centres.T - chord) / side).astype(np.int64)
-            lows = np.concatenate([_cube_key(x + dx, y + dy, z) for dx, dy in product((0, 1), repeat=2)])
-            ranges, found = grid.between(lows, lows + 1, limit)
-            probes = ranges % max(len(left), 1)
-            gaps = centres[probes] - vectors[found]
-            near = np.einsum("ij,ij->i", gaps, gaps) <= chord * chord
-            return left[probes[near]], right[found[near]]
+            # Neighbours look at the same part of the grid, which is then in the cache.
+            return run_search(geo_kernels.search, left[np.argsort(corners[left])], right, limit, *data)
 
         return search
 
@@ -177,6 +178,9 @@ class Wgs84(Measure):
 
     def matcher(self, left: pl.Series, right: pl.Series, cutoff: float) -> Matcher:
         return _Sphere(self._in_order(left), self._in_order(right), _UNITS_PER_METRE[self.unit])
+
+    def preload(self) -> None:
+        import_module("sparqlsilk.operators.measures.geo_kernels")
 
     def blocks(self, values: pl.Series, bound: float, most: int) -> Blocks | None:
         if self.longitude_first:

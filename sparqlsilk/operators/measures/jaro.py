@@ -7,10 +7,18 @@ from typing import ClassVar
 import numpy as np
 import polars as pl
 
-from sparqlsilk.operators.arrays import Floats, Ids, Pairs
+from sparqlsilk.operators.arrays import Floats, Ids, Mask, Pairs, order_of
 from sparqlsilk.operators.java import code_units
 from sparqlsilk.operators.measure import LONGEST_TEXT, SLACK, Index, Matcher, Measure
-from sparqlsilk.operators.measures.strings import Strings, encode, length_groups, run_search
+from sparqlsilk.operators.measures.strings import (
+    Strings,
+    bit_planes,
+    encode,
+    length_groups,
+    run_search,
+    taken,
+    work_space,
+)
 from sparqlsilk.operators.registry import Example, operator
 
 LONGEST_PREFIX = 4
@@ -79,26 +87,38 @@ class _JaroMatcher(Matcher):
     def distances(self, left: Ids, right: Ids) -> Floats:
         from sparqlsilk.operators.measures import jaro_kernels
 
-        found, work = np.empty(len(left)), np.empty((3, self._longest), np.uint16)
-        jaro_kernels.distances(self._left, self._right, left, right, self._prefix_bonus, work, found)
+        found, work = np.empty(len(left)), np.empty((2, self._longest), np.uint16)
+        jaro_kernels.distances(self._left, self._right, left, right, self._prefix_bonus, work_space(0)[1], work, found)
         return found
 
-    def index(self, right: Ids, bound: float) -> Index:
+    def _shares(self, bound: float) -> Floats:
         """With m shared characters the distance is at least 1 - (m/a + m/b + 1)/3, less the prefix bonus."""
+        prefix_lengths = np.arange(LONGEST_PREFIX + 1 if self._prefix_bonus else 1)
+        return 2 - 3 * bound / (1 - prefix_lengths * self._prefix_bonus) - SLACK
+
+    def may_be_within(self, left: Ids, right: Ids, bound: float) -> Mask:
         from sparqlsilk.operators.measures import jaro_kernels
 
-        right = right[np.lexsort((self._right_prefixes[right], self._right.lengths[right]))]
-        prefix_lengths = np.arange(LONGEST_PREFIX + 1 if self._prefix_bonus else 1)
-        shares = 2 - 3 * bound / (1 - prefix_lengths * self._prefix_bonus) - SLACK
+        kept = np.empty(len(left), np.bool_)
+        jaro_kernels.may_be_within(self._left, self._right, left, right, self._shares(bound)[-1], kept)
+        return kept
+
+    def index(self, right: Ids, bound: float) -> Index:
+        from sparqlsilk.operators.measures import jaro_kernels
+
+        right = right[np.argsort(self._right_prefixes[right])]
+        right = right[order_of(self._right.lengths[right])]
+        strings = taken(self._right, right)
         data = (
             *(self._left, self._left_prefixes),
-            *(self._right, right, self._right_prefixes[right], self._right.signatures[right]),
+            *(strings, bit_planes(strings), self._right_prefixes[right]),
             *length_groups(self._right.lengths[right]),
-            shares,
+            *(self._shares(bound), self._prefix_bonus, float(bound)),
         )
 
         def search(left: Ids, limit: int | None) -> Pairs:
-            return run_search(jaro_kernels.search, left, right, limit, *data)
+            work = np.empty((2, self._longest), np.uint16)
+            return run_search(jaro_kernels.search, left, right, limit, *data, *work_space(len(right)), work)
 
         return search
 

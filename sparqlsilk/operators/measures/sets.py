@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from sparqlsilk.operators import java_regex
-from sparqlsilk.operators.arrays import Floats, Ids, Pairs, distinct, expand, offsets_of
+from sparqlsilk.operators.arrays import Floats, Ids, Pairs, distinct, expand, offsets_of, order_of
 from sparqlsilk.operators.java import code_units
 from sparqlsilk.operators.measure import SLACK, Index, Matcher, Measure
 from sparqlsilk.operators.measures.strings import run_search, utf16, utf16_lengths
@@ -97,7 +97,7 @@ class _SetMatcher(Matcher):
         prefixes = self._sizes - least_shared + 1
         items = right + self._first_right
         places, positions = expand(self._sets.offsets[items], prefixes[items])
-        order = np.argsort(self._sets.tokens[positions])
+        order = order_of(self._sets.tokens[positions])
         places, positions = places[order], positions[order]
         postings = set_kernels.Postings(
             offsets_of(np.bincount(self._sets.tokens[positions], minlength=self._token_count)),

@@ -2,6 +2,8 @@
 
 from typing import ClassVar
 
+import polars as pl
+
 from sparqlsilk.operators import java_regex
 from sparqlsilk.operators.java import TRIMMED, code_units, from_code_units
 from sparqlsilk.operators.portable_regex import escape, literal_form, regex_form
@@ -19,6 +21,9 @@ class LowerCase(MapTransform):
     def map(self, value: str) -> str:
         return value.lower()
 
+    def map_ascii(self, value: pl.Expr) -> pl.Expr:
+        return value.str.to_lowercase()
+
     def form(self) -> SparqlForm:
         return SparqlForm("lower_case", hazards=frozenset({"lower"}))
 
@@ -32,6 +37,9 @@ class UpperCase(MapTransform):
 
     def map(self, value: str) -> str:
         return value.upper()
+
+    def map_ascii(self, value: pl.Expr) -> pl.Expr:
+        return value.str.to_uppercase()
 
     def form(self) -> SparqlForm:
         return SparqlForm("upper_case", hazards=frozenset({"upper"}))
