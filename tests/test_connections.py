@@ -224,3 +224,23 @@ def test_a_server_that_repeats_a_secret_does_not_get_it_shown(fuseki, folder):
     with proxy(fuseki.url, before=echo) as (url, _):
         result = run("link", write_spec(folder), "--source", url.replace("//", "//ann:secret@") + "?key=private-key")
     assert result.stderr == f"error: {url} refused the query (HTTP 500): Basic *** ann:*** ***\n"
+
+
+@pytest.mark.parametrize("key", ["Zq9x1", "private%20key"])
+def test_a_key_in_the_update_address_is_not_shown(fuseki, folder, key):
+    write_spec(folder)
+    with proxy(fuseki.url, before=lambda exchange: exchange.answer(403, exchange.path)) as (url, _):
+        result = run("load", "left.ttl", *fuseki.flags, "--update-endpoint", f"{url}?key={key}", "--graph", "urn:g")
+    assert "HTTP 403" in result.stderr
+    assert key not in result.stderr
+
+
+def test_a_login_in_an_address_without_a_scheme_is_not_shown(folder):
+    result = run("link", write_spec(folder), "--source", "ann:secret@127.0.0.1:1/sparql")
+    assert result.stderr == "error: what looks like an address with a login lacks http:// or https://\n"
+
+
+def test_an_address_that_is_not_ascii(fuseki):
+    with proxy(fuseki.url) as (url, exchanges):
+        assert "HTTP 404" in run("doctor", "--endpoint", url.replace("/ds", "/zürich")).stderr
+    assert exchanges[0].path == "/z%C3%BCrich/sparql"

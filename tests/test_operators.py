@@ -191,6 +191,28 @@ def test_string_indexes_lose_no_pair(metric, bound, seed):
         matcher.index(some_right, bound)(all_left, len(found) - 1)
 
 
+@pytest.mark.parametrize("metric", ["levenshtein", "jaro", "jaroWinkler"])
+def test_strings_round_the_width_of_a_word(metric):
+    pick, measure = random.Random(0), create(Measure, metric, {})
+    left, right = (["".join(pick.choices("abc", k=length)) for length in (0, 1, 2, *range(60, 69))] for _ in range(2))
+    matcher, everyone = measure.matcher(pl.Series(left), pl.Series(right), 1), np.arange(len(left))
+    plain = np.array([[measure.distance(a, b, 1) for b in right] for a in left])
+    np.testing.assert_equal(matcher.distances(*np.indices(plain.shape).reshape(2, -1)), plain.ravel())
+    for bound in (0.15, 0.45):
+        found = zip(*matcher.index(everyone, bound)(everyone, None), strict=True)
+        assert set(found) >= set(zip(*np.nonzero(plain <= bound), strict=True))
+
+
+@pytest.mark.parametrize(("metric", "bound"), [("jaro", 0.1), ("jaro", 0.4), ("levenshteinDistance", 3)])
+def test_scans_of_more_strings_than_are_counted_at_once(metric, bound):
+    pick = random.Random(0)
+    right = pl.Series(sorted({"".join(pick.choices("abcdefghijkl", k=7)) for _ in range(40_000)}))
+    matcher, everyone = create(Measure, metric, {}).matcher(right[::4_000], right, bound), np.arange(len(right))
+    for item in range(10):
+        near = matcher.distances(np.full(len(right), item), everyone) <= bound
+        assert sorted(matcher.index(everyone, bound)(np.array([item]), None)[1]) == list(everyone[near])
+
+
 @pytest.mark.parametrize("definition", [d for d in WITH_EXAMPLES if issubclass(d, Transform)], ids=name_of)
 def test_batch_transforms(definition):
     example = definition.examples[0]

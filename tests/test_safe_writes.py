@@ -281,3 +281,38 @@ def test_an_invalid_iri_in_a_lax_store_is_linked_as_it_is(stores, folder):
     virtuoso.update(f"{insert} WHERE {{ BIND(IRI({ox.Literal(odd)}) AS ?s) }}")
     sparqlsilk.link(write_spec(folder, FUZZY), graph=graph, **data, **virtuoso.options)
     assert virtuoso.pairs(graph) == {(odd, f"{EX}b1"), (f"{EX}a2", f"{EX}b2")}
+
+
+@pytest.mark.parametrize(
+    ("text", "headers"), [("<html>Down for maintenance</html>", {}), ("", {"X-SQL-State": "S1TAT"})]
+)
+def test_a_join_that_is_not_confirmed_replaces_nothing(server, folder, text, headers):
+    def notice(exchange):
+        if "SHA1" in exchange.form("update"):
+            exchange.answer(200, text, **headers)
+
+    graph = old_links(server)
+    with proxy(server.url, before=notice) as (url, _), pytest.raises(StoreError, match=r"did not confirm|partly done"):
+        sparqlsilk.link(write_spec(folder), endpoint=url, graph=graph, replace=True, **sides(server))
+    assert short(server.pairs(graph)) == OLD
+
+
+@pytest.mark.parametrize("value", ['"text"', "1.50"])
+def test_a_load_that_does_not_arrive_is_noticed_in_a_full_graph(server, folder, value):
+    def swallow(exchange):
+        if "INSERT" in exchange.form("update") and graph in exchange.form("update"):
+            exchange.answer(200)
+
+    graph = old_links(server)
+    (folder / "new.ttl").write_text(f"<urn:a> <urn:p> {value} .")
+    with proxy(server.url, before=swallow) as (url, _), pytest.raises(StoreError, match="did not keep 1 of"):
+        sparqlsilk.load("new.ttl", endpoint=url, graph=graph, replace=True)
+    assert short(server.pairs(graph)) == OLD
+
+
+def test_replacing_xml_literals(store, folder):
+    xml = '"<b>{}</b>"^^<http://www.w3.org/1999/02/22-rdf-syntax-ns#XMLLiteral>'
+    graph = store.add(f":old :p {xml.format('x')} . :kept :p {xml.format('y')} .")
+    (folder / "new.nt").write_text(f"<{EX}kept> <{EX}p> {xml.format('y')} .")
+    sparqlsilk.load("new.nt", graph=graph, replace=True, **store.options)
+    assert (short(store.pairs(graph)), store.size(graph)) == ({"kept-<b>y</b>"}, 1)

@@ -37,6 +37,8 @@ def load(
     with Workspace(options) as workspace:
         assert workspace.working, "`Options` refuses a graph without a store"
         count = load_triples(workspace.working, triples, graph, replace=replace)
+    if not count:
+        log.warning("there are no triples to load%s", f", so <{graph}> is now empty" if replace else "")
     for warning in skipped.warnings(Path(str(data))) if skipped.count else ():
         log.warning("%s", warning)
     return count

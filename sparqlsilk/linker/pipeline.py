@@ -1,5 +1,6 @@
 """A run from start to end, and its plan."""
 
+import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -49,6 +50,9 @@ def _run(spec: Spec, options: Options, stages: Stages) -> LinkResult:
             outputs = delivery.deliver(outcomes)
             links = union(o.triples for o in outcomes) if all(o.is_fetched for o in outcomes) else None
 
+    if workspace.pages and workspace.pages.hits:
+        since = time.strftime("%Y-%m-%d %H:%M", time.localtime(workspace.pages.oldest))
+        file_warnings.append(f"--resume used pages from {since}; values that were edited since then may be missed")
     report = Report(
         spec=str(spec.file) if spec.file else None,
         dialect=spec.dialect,

@@ -1,6 +1,7 @@
 """Builds a spec in code."""
 
 import math
+import re
 from collections.abc import Mapping
 from hashlib import sha256
 from os import PathLike
@@ -33,6 +34,8 @@ def data_source(data: Data) -> RdfFile | CsvFile | Endpoint:
     """An endpoint's address, a file or an `rdflib.Graph`."""
     if isinstance(data, str) and is_url(data):
         return Endpoint(*split_login(data))
+    if isinstance(data, str) and re.match(r"[^/\\:]+:[^\\]*@", data) and not Path(data).exists():
+        raise InputError("what looks like an address with a login lacks http:// or https://")
     if isinstance(data, str | PathLike):
         return CsvFile(Path(data), Path(data).name.partition(".")[0]) if is_table(Path(data)) else RdfFile(Path(data))
     return RdfFile(Path("rdflib.Graph"), "N-Triples", data.serialize(format="nt", encoding="utf-8"))

@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import dataclass, field
-from urllib.parse import unquote, urlsplit
+from string import punctuation
+from urllib.parse import quote, unquote, urlsplit
 
 from sparqlsilk.errors import InputError
 
@@ -67,4 +68,6 @@ def split_login(url: str) -> tuple[str, Login | None]:
         valid = False
     if not valid:
         raise InputError(f'"{shown(re.sub("[^/]*:.*@", "", bare))}" is no http:// or https:// address')
+    path = re.sub("^[^/]*//[^/?]*", "", bare)
+    bare = bare.removesuffix(path) + quote(path, safe=punctuation)
     return bare, Login(unquote(parts.username), unquote(parts.password or "")) if parts.username else None

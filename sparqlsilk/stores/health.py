@@ -7,6 +7,7 @@ from sparqlsilk.errors import RefusedError, StoreError
 from sparqlsilk.stores import scratch
 from sparqlsilk.stores.access import shown
 from sparqlsilk.stores.remote import RemoteStore
+from sparqlsilk.stores.retrying import PassingError
 from sparqlsilk.stores.templates import render
 from sparqlsilk.stores.terms import SCRATCH_PREFIX
 
@@ -37,9 +38,11 @@ class DoctorReport:
 def _refusal_of_updates(store: RemoteStore) -> str:
     nothing = f"{SCRATCH_PREFIX}{uuid4().hex}"
     try:
-        with store.in_haste():
-            store.update(render("change_nothing.ru", graph=nothing, nothing=nothing), repeatable=True)
+        store.update(render("change_nothing.ru", graph=nothing, nothing=nothing), repeatable=True)
     except StoreError as error:
+        # A store that is busy has not said no.
+        if isinstance(error.__cause__, PassingError):
+            raise
         return str(error)
     return ""
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 from http.client import HTTPException
 from typing import Any
-from urllib.parse import quote_plus, urljoin, urlsplit
+from urllib.parse import quote, quote_plus, urljoin, urlsplit
 
 from sparqlsilk.errors import RefusedError, StoreError
 from sparqlsilk.stores.access import Login, is_url, shown
@@ -134,7 +134,9 @@ class Client:
 
     def scrubbed(self, text: str) -> str:
         secrets = [*self._keys, *(self.authenticator.secrets if self.authenticator else ())]
-        for secret in sorted(filter(None, {*secrets, *map(quote_plus, secrets)}), key=len, reverse=True):
+        for secret in sorted(
+            filter(None, {*secrets, *map(quote_plus, secrets), *map(quote, secrets)}), key=len, reverse=True
+        ):
             text = text.replace(secret, "***")
         return text
 

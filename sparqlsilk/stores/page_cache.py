@@ -24,6 +24,8 @@ class PageCache:
         self._folder = folder
         self._used: dict[str, set[Path]] = {}
         self.hits = 0
+        # When the oldest page that was used again had been fetched.
+        self.oldest = time.time()
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             for file in folder.iterdir():
@@ -39,7 +41,7 @@ class PageCache:
         with suppress(OSError):
             content = file.read_bytes()
             if sha256(file.name.encode() + content[32:]).digest() == content[:32]:
-                self.hits += 1
+                self.hits, self.oldest = self.hits + 1, min(self.oldest, file.stat().st_mtime)
                 return pl.read_ipc(io.BytesIO(content[32:]))
         rows, page = fetch(), io.BytesIO()
         rows.write_ipc(page, compression="zstd")

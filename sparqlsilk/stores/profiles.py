@@ -52,6 +52,8 @@ class Profile:
     pages_only_flat_queries: bool = False
     triples_per_insert: int = 1000
     update_prologue: str = ""
+    # What the answer to an update has in it, unless it is empty. A gateway's notice with the status 200 has not.
+    confirmation: str = ""
     # (pattern, replacement) pairs that turn the query address's path into another service's.
     update_path: tuple[str, str] = ("/query$", "/update")
     login_path: tuple[str, str] | None = None
@@ -80,6 +82,7 @@ class Profile:
 UNKNOWN = Profile()
 OXIGRAPH = Profile(
     name="Oxigraph",
+    confirmation=r"\A\Z",
     hazards=_SHARED_HAZARDS,
     joins_computed_keys=True,
     atomic_requests=True,
@@ -91,6 +94,7 @@ OXIGRAPH = Profile(
 FUSEKI = replace(
     OXIGRAPH,
     name="Fuseki",
+    confirmation='Update succeeded|"tripleCount"',
     keeps_spelling=True,
     pairs_collide=True,
     labels_blank_nodes=True,
@@ -98,6 +102,7 @@ FUSEKI = replace(
 )
 VIRTUOSO = Profile(
     name="Virtuoso",
+    confirmation="callret-0",
     hazards=_SHARED_HAZARDS
     | {
         "lower": f"{_SHARED_HAZARDS['lower']} {_EARLY_UNICODE} 130 220 3CF 3D8 1E9E",

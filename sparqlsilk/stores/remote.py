@@ -40,6 +40,7 @@ _CLEAN_UP_SECONDS = 30
 _LONGEST_LIST_IN_GET = 2_500
 _UPDATE_CHARACTERS = 2_000_000
 _PROTOCOL_PARAMETERS = ("default-graph-uri", "named-graph-uri")
+# A shorter value is hidden only with its name, because it may well be a part of other words.
 _SHORTEST_KEY = 6
 
 
@@ -66,11 +67,16 @@ class RemoteStore(Store):
         given = [*parse_qsl(in_address), *parse_qsl(endpoint.parameters)]
         # With it, Virtuoso sends part of an answer as if it were all.
         self._parameters = urlencode([(name, value) for name, value in given if name != "timeout"])
-        keys = [value for name, value in given if name not in _PROTOCOL_PARAMETERS and len(value) >= _SHORTEST_KEY]
+        in_update_address = parse_qsl(urlsplit(endpoint.update_url or "").query)
+        keys = [
+            value if len(value) >= _SHORTEST_KEY else f"{name}={value}"
+            for name, value in (*given, *in_update_address)
+            if name not in _PROTOCOL_PARAMETERS
+        ]
         self._connections, self._retrier = Connections(endpoint.ca_file), Retrier(endpoint.patience)
         self._reader = self._writer = Client(self._connections, endpoint.login, keys)
         if endpoint.update_url and (endpoint.update_login or not is_same_server(endpoint.url, endpoint.update_url)):
-            self._writer = Client(self._connections, endpoint.update_login)
+            self._writer = Client(self._connections, endpoint.update_login, keys)
         self.method, self._accept = POST, _ACCEPTS[0]
         self.greeting: Response | None = None
         self._profile: Profile | None = None
@@ -191,7 +197,8 @@ class RemoteStore(Store):
     def _write(self, request: urllib.request.Request, action: str, *, repeatable: bool) -> None:
         def once() -> None:
             try:
-                self._writer.send(request, action, self._retrier.patience.timeout * _UPDATE_TIMEOUTS)
+                response = self._writer.send(request, action, self._retrier.patience.timeout * _UPDATE_TIMEOUTS)
+                self._check_done(response, action)
             except RefusedError:
                 raise
             except BaseException as error:
@@ -199,6 +206,12 @@ class RemoteStore(Store):
                 raise
 
         self._retrier.run(once, repeatable=repeatable)
+
+    def _check_done(self, response: Response, action: str) -> None:
+        if state := response.headers.get("x-sql-state"):
+            raise StoreError(f"{self.name} gave up on an {action} when it was partly done ({state})")
+        if response.body.strip() and not re.search(self.profile.confirmation.encode(), response.body):
+            raise StoreError(f'{self.name} did not confirm the {action}: "{self._writer.excerpt(response.body)[:200]}"')
 
     def update(self, *operations: str, repeatable: bool = False) -> None:
         for text in [" ;\n".join(operations)] if self.profile.atomic_requests else operations:

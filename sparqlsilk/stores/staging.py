@@ -32,10 +32,9 @@ def publish(
 
     def check_arrived() -> None:
         verify(store, stage, least)
-        # A store may not find again a literal that it has rewritten, so those are only counted.
-        if has_literals or graph is None:
+        if graph is None:
             verify(store, graph, least)
-        elif missing := store.count(Select.of("missing.rq", stage=stage, graph=graph)):
+        elif missing := store.count(Select.of("missing.rq", stage=stage, graph=graph, loosely=has_literals)):
             raise StoreError(f"{store.name} did not keep {missing:,} of the {least:,} triples that it was sent")
 
     with scratch.alone_with(store, graph):
@@ -68,7 +67,8 @@ def _delete_stale(scratch: Scratch, store: Store, stage: str, graph: str | None,
     stale = scratch.graph(store)
     store.update(render("stale.ru", stage=stage, graph=graph, into=stale), repeatable=True)
     verify(store, stage, least)
-    if store.size(stale):
-        store.update(render("subtract.ru", stage=stale, graph=graph), repeatable=True)
-        if left := store.count(Select.of("missing.rq", stage=graph, graph=stage)):
-            raise StoreError(f"{store.name} kept {left:,} triples that it was told to delete from <{graph}>")
+    for kept in (None, stage):
+        store.update(render("subtract.ru", stale=stale, graph=graph, kept=kept), repeatable=True)
+        if not (left := store.count(Select.of("missing.rq", stage=graph, graph=stage, loosely=False))):
+            return
+    raise StoreError(f"{store.name} kept {left:,} triples that it was told to delete from <{graph}>")
