@@ -5,7 +5,7 @@ FUSEKI_VERSION := 5.5.0
 CACHE := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/sparqlsilk
 FUSEKI_JAR := $(CACHE)/jena-fuseki-server-$(FUSEKI_VERSION).jar
 
-.PHONY: demo procurement test lint fuseki docs
+.PHONY: demo procurement test lint fuseki docs bench
 
 demo: $(VENV)/.installed
 	$(BIN)/sparqlsilk link examples/cities/cities.xml
@@ -15,6 +15,9 @@ procurement: $(VENV)/.installed
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+bench: $(VENV)/.installed-bench
+	$(BIN)/python -m benchmarks $(BENCH)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 """The errors that sparqlsilk raises. Each message is written to be shown to the user as it is."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike
 
@@ -36,6 +37,15 @@ class RefusedError(StoreError):
 
 class OutputError(SparqlSilkError):
     """An output file could not be written."""
+
+
+@contextmanager
+def missing_extra(extra: str, needed_by: str) -> Iterator[None]:
+    """Round the import of an optional library."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise InputError(f'{needed_by} needs {error.name}: pip install "sparqlsilk[{extra}]"') from error
 
 
 def near(name: str, known: Iterable[str]) -> str | None:

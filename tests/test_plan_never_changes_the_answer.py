@@ -42,7 +42,7 @@ def test_indexes_and_batches(seed):
         for settings in (Settings(), Settings(workers=3, batch_size=20, least_to_split=0), Settings(blocking=False)):
             selection = Selection(link_filter, pl.Series(sources), pl.Series(targets))
             engine = Engine(rule, selection, columns(rule, case.source), columns(rule, case.target), settings)
-            links = [((sources[a], targets[b]), score) for a, b, score in zip(*engine.match().links, strict=True)]
+            links = [((sources[a], targets[b]), score) for a, b, score in zip(*engine.match(), strict=True)]
             assert sorted(links) == sorted(expected.items()), (rule, settings)
 
 

@@ -26,6 +26,7 @@ _ACTIVITIES = {
     "read": "Reading entities",
     "transform": "Transforming values",
     "match": "Scoring pairs",
+    "select": "Sorting links",
     "join": "Joining keys in the store",
     "write": "Writing links",
 }
@@ -89,7 +90,7 @@ def reported(
 def print_links(links: "LinkSet") -> None:
     from sparqlsilk.links.triples import write_ntriples
 
-    for piece in write_ntriples(links.frame):
+    for piece in write_ntriples(links._pieces):
         click.echo(piece.encode(), nl=False)
 
 

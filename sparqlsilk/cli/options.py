@@ -98,6 +98,15 @@ link_options = _together(
         "--no-blocking", "blocking", flag_value=False, default=True, help="Score every pair, without indexes."
     ),
     click.option("--workers", type=click.IntRange(min=1), metavar="N", help="Threads to use.  [default: all cores]"),
+    click.option("--memory", metavar="SIZE", help="Keep within so much memory, such as 2GB, by working in parts."),
+    click.option(
+        "--max-links",
+        type=click.IntRange(min=0),
+        default=100_000_000,
+        metavar="N",
+        help="Do not start if more links than this are expected.  [default: 100 million]",
+    ),
+    click.option("--scheduler", metavar="URL", help="Read and match on the Dask cluster with this scheduler."),
 )
 
 

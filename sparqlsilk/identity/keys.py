@@ -116,7 +116,7 @@ def keys(
             pairs = opened.store.select(staged_links(stage))
             links = LinkSet(pairs.with_columns(predicate=pl.lit(SAME_AS), confidence=pl.lit(1.0)))
         if links is not None and write and pending:
-            pending.write(write(links.frame))
+            pending.write(write([links.frame]))
         opened.deliver(stage, into, has_literals=False)
         if pending:
             pending.commit()

@@ -10,15 +10,15 @@ import polars as pl
 
 from sparqlsilk.errors import InputError, StoreError
 from sparqlsilk.linker.absence import Absence
-from sparqlsilk.linker.execution import Outcome
 from sparqlsilk.linker.job import Destination, FileDestination, GraphDestination, Task
 from sparqlsilk.linker.key_join import StagedLinks
+from sparqlsilk.linker.outcome import Outcome
 from sparqlsilk.linker.provenance import PROVENANCE_PROPERTIES, describe
 from sparqlsilk.linker.report import OutputReport
-from sparqlsilk.links.columns import KEY, SCHEMA
+from sparqlsilk.links.columns import KEY, in_slices
 from sparqlsilk.links.files import PendingFile, check_not_read
 from sparqlsilk.links.formats import FORMATS
-from sparqlsilk.links.linkset import LinkSet
+from sparqlsilk.links.spool import Spool
 from sparqlsilk.links.triples import HAS_INVALID_IRI, update_lines
 from sparqlsilk.planner.queries import staged_links
 from sparqlsilk.spec.model import Band, Spec
@@ -28,12 +28,7 @@ from sparqlsilk.stores.staging import copy, publish, verify
 from sparqlsilk.stores.store import Store
 from sparqlsilk.stores.templates import Select, render
 
-_LINKS_PER_SLICE = 20_000
 _LINKS_WORTH_AN_UPLOAD = 2_000
-
-
-def union(frames: Iterable[pl.DataFrame]) -> LinkSet:
-    return LinkSet(pl.concat([pl.DataFrame(schema=SCHEMA), *(frame.select(SCHEMA.names()) for frame in frames)]))
 
 
 def _in_bands(bands: Iterable[Band]) -> pl.Expr:
@@ -41,13 +36,17 @@ def _in_bands(bands: Iterable[Band]) -> pl.Expr:
     return pl.any_horizontal(False, *(confidence.is_between(b.minimum, b.maximum, closed=b.closed) for b in bands))
 
 
+def _within(links: Spool, bands: Sequence[Band]) -> Spool:
+    return links if Band() in bands else links.where(_in_bands(bands))
+
+
 def links_in_no_band(outcome: Outcome) -> int:
     bands, links = [band for _, band in outcome.task.outputs], outcome.found
-    if not bands:
+    if not bands or Band() in bands:
         return 0
     if isinstance(links, StagedLinks):
         return 0 if any(links.confidence in band for band in bands) else links.count
-    return len(links.filter(~_in_bands(bands)))
+    return sum(len(piece.filter(~_in_bands(bands))) for piece in links)
 
 
 class Delivery:
@@ -83,12 +82,14 @@ class Delivery:
         for destination in self._destinations:
             if isinstance(destination, FileDestination):
                 file_format = FORMATS[destination.format]
-                links = union(
-                    (outcome.triples if file_format.has_inverses else outcome.frame).filter(_in_bands(bands))
-                    for outcome, bands in _bound_for(destination, outcomes)
+                links = Spool.union(
+                    [
+                        _within(outcome.triples if file_format.has_inverses else outcome.links, bands)
+                        for outcome, bands in _bound_for(destination, outcomes)
+                    ]
                 )
-                self._files[destination].write(file_format.write(links.frame))
-                count = len(links)
+                self._files[destination].write(file_format.write(links))
+                count = links.count
             else:
                 stage, count = stages[destination] = self._stage(destination, outcomes)
             reports.append(OutputReport(str(destination), count))
@@ -96,29 +97,29 @@ class Delivery:
             stages[self._provenance] = self._stage_provenance(self._provenance.store, outcomes)
         # A store can still refuse, where a rename hardly fails.
         for to, (stage, count) in stages.items():
-            publish(
-                self._scratch, to.store, stage, to.graph, count, replace=to.replace, has_literals=to is self._provenance
-            )
+            options = {"replace": to.replace, "has_literals": to is self._provenance}
+            if stage != to.graph:
+                publish(self._scratch, to.store, stage, to.graph, count, **options)
         for file in self._files.values():
             file.commit()
         return reports
 
     def _stage(self, destination: GraphDestination, outcomes: Sequence[Outcome]) -> tuple[str, int]:
         """A scratch graph with all links for this destination, and their number."""
-        store, staged, frames = destination.store, [], []
+        store, staged, fetched = destination.store, [], []
         for outcome, bands in _bound_for(destination, outcomes):
             if not isinstance(outcome.found, StagedLinks) or outcome.found.store is not store:
-                frames.append(outcome.triples.filter(_in_bands(bands)))
+                fetched.append(_within(outcome.triples, bands))
             elif any(outcome.found.confidence in band for band in bands):
                 staged.append(outcome.found)
-        if len(staged) == 1 and not frames:
+        if len(staged) == 1 and not fetched:
             return staged[0].graph, staged[0].count
-        stage, links = self._scratch.graph(store), union(frames)
-        for part in links.frame.iter_slices(_LINKS_PER_SLICE):
+        stage, links = self._scratch.graph(store), Spool.union(fetched)
+        for part in in_slices(links):
             store.insert(stage, update_lines(part), bulk=len(part) >= _LINKS_WORTH_AN_UPLOAD)
-        if len(odd := links.frame.filter(HAS_INVALID_IRI)):
-            self._stage_invalid_iris(store, stage, odd)
-        count = verify(store, stage, len(links))
+            if len(odd := part.filter(HAS_INVALID_IRI)):
+                self._stage_invalid_iris(store, stage, odd)
+        count = verify(store, stage, links.count)
         for joined in staged:
             copy(store, joined.graph, stage)
         return stage, verify(store, stage, max(count, *(joined.count for joined in staged))) if staged else count

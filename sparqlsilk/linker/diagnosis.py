@@ -1,6 +1,5 @@
 """Says what is amiss with the values of a run, and why it found no links."""
 
-import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -8,6 +7,7 @@ import polars as pl
 from rapidfuzz import fuzz, process
 
 from sparqlsilk.linker.absence import Absence
+from sparqlsilk.linker.findings import LONGEST_SHOWN, Findings, quoted
 from sparqlsilk.linker.job import Task
 from sparqlsilk.linker.reading import SideData
 from sparqlsilk.linker.report import NoLinks
@@ -19,12 +19,8 @@ from sparqlsilk.planner.plan import Side
 from sparqlsilk.spec.model import Compare, Filter, Input, paths
 from sparqlsilk.spec.paths import PathInput
 
-_LONGEST_SHOWN, _MOST_SHOWN = 80, 3
+_MOST_SHOWN = 3
 _KEYS_COMPARED = 200, 5_000
-
-
-def quoted(value: str) -> str:
-    return json.dumps(value[:_LONGEST_SHOWN] + "…" * (len(value) > _LONGEST_SHOWN), ensure_ascii=False)
 
 
 def no_entities(task: Task, counts: Iterable[int]) -> NoLinks | None:
@@ -36,6 +32,18 @@ def no_value(task: Task, side: Side, node: Input, path: PathInput | None) -> str
     """`path` is one of the input's that gives nothing."""
     reason = Absence(side, task.place(side)).of_values(path) if path else ""
     return f"no {side.role} entity has a value for {path if reason else node}{reason}"
+
+
+def empty_inputs(task: Task, findings: Findings) -> list[str]:
+    """Usually a misspelt property."""
+    side = findings.side
+    reads = [read for read in side.reads if str(read.input) not in findings.with_values]
+    explained = {read.paths[0] for read in reads}
+    return [no_value(task, side, read.input, read.paths[0]) for read in reads] + [
+        f"the transforms of {node} leave no {side.role} entity a value"
+        for node in task.plan.inputs(side)
+        if str(node) not in findings.with_values and explained.isdisjoint(paths(node))
+    ]
 
 
 def all_filtered(link_filter: Filter) -> NoLinks:
@@ -55,40 +63,6 @@ class Diagnosis:
 
     def _sides(self) -> Iterator[tuple[Side, SideData]]:
         return zip(self.task.plan.sides, (self.source, self.target), strict=True)
-
-    def empty_inputs(self) -> list[str]:
-        """Usually a misspelt property. A side that was read only in part is not judged."""
-        found = []
-        for side, data in self._sides():
-            if len(data.iris) == data.total > 0:
-                reads = [read for read in side.reads if data.columns.values(read.input).is_empty()]
-                found += [no_value(self.task, side, read.input, read.paths[0]) for read in reads]
-                explained = {read.paths[0] for read in reads}
-                found += [
-                    f"the transforms of {node} leave no {side.role} entity a value"
-                    for node in dict.fromkeys(map(side.input_of, self.engine.comparisons))
-                    if data.columns.values(node).is_empty() and explained.isdisjoint(paths(node))
-                ]
-        return found
-
-    def unread(self) -> list[tuple[int, str]]:
-        """(number of values, warning)"""
-        found = {}
-        for compare, comparison in self.engine.comparisons.items():
-            for side, (count, examples) in zip(self.task.plan.sides, comparison.unread(), strict=False):
-                if count:
-                    node, measure = side.input_of(compare), compare.measure
-                    values = f"{count:,} {side.role} value{'s' * (count > 1)} of {node}"
-                    warning = f"{measure.id} could not read {values}, such as {quoted(examples[0])}"
-                    found[side.role, node, measure.reads] = count, f"{warning}; it needs {measure.reads}"
-        return list(found.values())
-
-    def rejections(self) -> list[str]:
-        return [
-            f"{node} gave {rejected.entities:,} of the {side.role}'s entities no value: {rejected.causes[0][:200]}"
-            for side, data in self._sides()
-            for node, rejected in data.columns.rejections.items()
-        ]
 
     def nothing_scores(self, empty_inputs: list[str]) -> NoLinks:
         if blocked := next((data.blocked_on for _, data in self._sides() if not len(data.iris)), None):
@@ -142,7 +116,7 @@ class Diagnosis:
     def _most_alike(self, compare: Compare) -> str:
         comparison = self.engine.comparisons[compare]
         left, right = (
-            items.distinct.head(most).str.head(_LONGEST_SHOWN + 1).to_list()
+            items.distinct.head(most).str.head(LONGEST_SHOWN + 1).to_list()
             for items, most in zip((comparison.source, comparison.target), _KEYS_COMPARED, strict=True)
         )
         row, column = divmod(

@@ -8,12 +8,11 @@ from typing import Literal, Unpack
 import numpy as np
 import polars as pl
 
-from sparqlsilk.linker.execution import engine_for
+from sparqlsilk.linker.execution import whole
 from sparqlsilk.linker.job import SpecOrFile, Task, errors_in, given_spec, open_workspace, plan_tasks
 from sparqlsilk.linker.options import LinkArguments, Options
 from sparqlsilk.linker.reading import Reader, SideData
 from sparqlsilk.linker.score_tree import Node, ScoreTree, number
-from sparqlsilk.matching.fitting import fitted
 from sparqlsilk.matching.selection import Scored, Selection
 from sparqlsilk.planner import queries
 from sparqlsilk.planner.describe import describe_threshold
@@ -61,7 +60,7 @@ def explain(spec: SpecOrFile, source_iri: str, target_iri: str, **options: Unpac
         tasks = plan_tasks(spec, settings, workspace, ask_sources=True)
         for warning in dict.fromkeys(w for future in workspace.load_files(pool) for w in future.result()):
             log.warning("%s", warning)
-        return [_Explainer(spec, task, pair, pool, settings.threads).explanation() for task in tasks]
+        return [_Explainer(spec, task, pair, pool, settings).explanation() for task in tasks]
 
 
 def _full(name: str, prefixes: Mapping[str, str]) -> str:
@@ -72,17 +71,17 @@ def _full(name: str, prefixes: Mapping[str, str]) -> str:
 
 
 class _Explainer:
-    def __init__(self, spec: Spec, task: Task, pair: tuple[str, str], pool: Executor, workers: int) -> None:
+    def __init__(self, spec: Spec, task: Task, pair: tuple[str, str], pool: Executor, options: Options) -> None:
         source, target = (replace(side, needs_languages=True) for side in task.plan.sides)
         self._task = replace(task, plan=replace(task.plan, source=source, target=target))
-        self._spec, self._pair, self._workers = spec, pair, workers
+        self._spec, self._pair, self._options = spec, pair, options
         self._plan, self._reader = self._task.plan, Reader(self._task, pool)
         self._filter = self._plan.interlink.filter
 
     def explanation(self) -> Explanation:
         rule = self._plan.interlink.rule
         if self._plan.needs_fitting:
-            rule = fitted(rule, *(data.columns for data in self._reader.read()))
+            rule = whole(self._plan, *self._reader.read(), self._options).engine.rule
         tree = ScoreTree(*map(self._entity, self._plan.sides, self._pair))
         root = tree.node(rule)
         reason, detail = self._outside() or self._short_of(rule, tree, root.score) or self._filtered(root.score or 0)
@@ -153,7 +152,7 @@ class _Explainer:
                 self._reader.read_whole(self._plan.target),
             )
         unfiltered = replace(self._plan, interlink=replace(self._plan.interlink, filter=Filter(self._filter.threshold)))
-        links = engine_for(unfiltered, source, target, self._workers).match().links
+        links = whole(unfiltered, source, target, self._options).engine.match()
         ours, theirs = source.iris.index_of(self._pair[0]), target.iris.index_of(self._pair[1])
 
         def named(found: Scored) -> str:

@@ -68,6 +68,8 @@ class Task:
     source: Place
     target: Place
     outputs: tuple[tuple[Destination, Band], ...]
+    # The one output of the whole run, if nothing else is written.
+    sole_output: Destination | None = None
 
     def place(self, side: Side) -> Place:
         return self.source if side.role == "source" else self.target
@@ -139,7 +141,8 @@ def plan_tasks(spec: Spec, options: Options, workspace: Workspace, *, ask_source
         )
         interlink = replace(interlink, rule=with_comparisons(interlink.rule, partial(_with_files, source, target)))
         plan = Plan(interlink, *sides, options.pushdown, options.blocking, one_store, links_stay, options.sample)
-        tasks.append(Task(optimise(plan), source, target, outputs))
+        is_sole = len(interlinks) == len(outputs) == 1 and outputs[0][1] == Band() and options.provenance is None
+        tasks.append(Task(optimise(plan), source, target, outputs, outputs[0][0] if is_sole else None))
     return tasks
 
 

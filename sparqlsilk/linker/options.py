@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypedDict, get_args
 
 from sparqlsilk.errors import InputError, unknown
+from sparqlsilk.linker.budget import Budget, size_in_bytes
 from sparqlsilk.operators import Dialect
 from sparqlsilk.planner.plan import Pushdown
 from sparqlsilk.spec.builder import Data
@@ -48,6 +49,9 @@ class LinkArguments(StoreArguments, total=False):
     pushdown: Pushdown
     blocking: bool
     workers: int | None
+    memory: int | str | None
+    max_links: int
+    scheduler: str | None
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,9 @@ class Options:
     pushdown: Pushdown = "auto"
     blocking: bool = True
     workers: int | None = None
+    memory: int | str | None = None
+    max_links: int = 100_000_000
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         if self.endpoint is not None and self.store is not None:
@@ -110,6 +117,13 @@ class Options:
             raise InputError("--sample with --replace would delete the links of all other entities")
         if self.workers is not None and self.workers < 1:
             raise InputError(f"--workers must be 1 or more, not {self.workers}")
+        if self.scheduler is not None and self.resume is not None:
+            raise InputError("--resume keeps pages on this machine, so it cannot go with --scheduler")
+        _ = self.budget
+
+    @property
+    def budget(self) -> Budget:
+        return Budget() if self.memory is None else Budget(size_in_bytes(self.memory))
 
     def check_store_exists(self) -> None:
         """For a run that reads from `store`, which opening would otherwise make anew."""

@@ -3,19 +3,23 @@
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import replace
 from typing import Unpack
 
-from sparqlsilk.linker.delivery import Delivery, links_in_no_band, union
-from sparqlsilk.linker.execution import Outcome, Runner
+from sparqlsilk.linker.budget import LEAST_MEMORY, as_size
+from sparqlsilk.linker.delivery import Delivery, links_in_no_band
+from sparqlsilk.linker.execution import Runner
 from sparqlsilk.linker.job import GraphDestination, SpecOrFile, Task, errors_in, given_spec, open_workspace, plan_tasks
 from sparqlsilk.linker.options import LinkArguments, Options
+from sparqlsilk.linker.outcome import Outcome
 from sparqlsilk.linker.report import Progress, Report, Stages
 from sparqlsilk.linker.result import LinkResult
+from sparqlsilk.linker.workers import Workers, on_cluster, on_disk
+from sparqlsilk.links.spool import Spool
 from sparqlsilk.planner.describe import describe
 from sparqlsilk.spec.model import Spec, comparisons
-from sparqlsilk.stores.scratch import Scratch
+from sparqlsilk.stores.scratch import Scratch, log
 
 
 def link(spec: SpecOrFile, *, progress: Progress | None = None, **options: Unpack[LinkArguments]) -> LinkResult:
@@ -40,15 +44,16 @@ def _run(spec: Spec, options: Options, stages: Stages) -> LinkResult:
             working, graph = workspace.working, options.provenance
             provenance = GraphDestination(working, graph, options.replace) if working and graph else None
             delivery = Delivery(tasks, spec, provenance, scratch, stack)
+            workers = stack.enter_context(_workers(options))
         with stages("load"):
             loading = workspace.load_files(pool)
             for compare in (found for task in tasks for found in comparisons(task.plan.interlink.rule)):
                 compare.measure.preload()
             file_warnings = [warning for future in loading for warning in future.result()]
-        outcomes = list(map(Runner(scratch, pool, stages, options.threads).run, tasks))
+        outcomes = list(map(Runner(scratch, pool, stages, options, workers).run, tasks))
         with stages("write"):
             outputs = delivery.deliver(outcomes)
-            links = union(o.triples for o in outcomes) if all(o.is_fetched for o in outcomes) else None
+            links = Spool.union([o.triples for o in outcomes]) if all(o.is_fetched for o in outcomes) else None
 
     if workspace.pages and workspace.pages.hits:
         since = time.strftime("%Y-%m-%d %H:%M", time.localtime(workspace.pages.oldest))
@@ -66,6 +71,14 @@ def _run(spec: Spec, options: Options, stages: Stages) -> LinkResult:
         return LinkResult(report, links)
     without_outputs = replace(options, output=None, graph=None, provenance=None, replace=False, write=False)
     return LinkResult(report, lambda: _run(spec, without_outputs, Stages(None)))
+
+
+def _workers(options: Options) -> AbstractContextManager[Workers | None]:
+    if options.budget.total < LEAST_MEMORY:
+        log.warning("--memory is taken as %s, because the libraries alone need most of that", as_size(LEAST_MEMORY))
+    if options.scheduler is not None:
+        return on_cluster(options.scheduler, options.budget)
+    return nullcontext() if options.memory is None else on_disk(options.budget, options.threads)
 
 
 def _warnings(outcome: Outcome) -> Iterator[str]:

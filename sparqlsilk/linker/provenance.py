@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from hashlib import sha256
 
+import polars as pl
 import pyoxigraph as ox
 
-from sparqlsilk.linker.execution import Outcome
+from sparqlsilk.linker.outcome import Outcome
 from sparqlsilk.linker.workspace import Place
 from sparqlsilk.links.linkset import LinkSet
 from sparqlsilk.spec.model import Spec
@@ -69,7 +70,7 @@ def describe(spec: Spec, outcomes: Sequence[Outcome], graph: str | None) -> Iter
         plan, {"rdf:type": _term("prov:Plan"), "dcterms:identifier": ox.Literal(spec.digest), "rdfs:label": name}
     )
     for outcome in outcomes:
-        interlink, links = outcome.task.plan.interlink, LinkSet(outcome.frame)
+        interlink, links = outcome.task.plan.interlink, LinkSet(pl.concat(outcome.links))
         (source, source_facts), (target, target_facts) = _dataset(outcome.task.source), _dataset(outcome.task.target)
         content = sha256(links.frame.write_csv().encode()).hexdigest()
         linkset = _named("linkset", spec.digest, spec.dialect, interlink.id, graph, str(source), str(target), content)

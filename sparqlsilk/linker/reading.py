@@ -38,21 +38,23 @@ class Reader:
     def __init__(self, task: Task, pool: Executor) -> None:
         self._task, self._plan, self._pool = task, task.plan, pool
 
+    def totals(self) -> tuple[int, int]:
+        """The numbers of entities."""
+        sources, targets = self._pool.map(lambda s: self._task.store(s).count(queries.entities(s)), self._plan.sides)
+        return sources, targets
+
     def read(self) -> tuple[SideData, SideData]:
         source, target = self._plan.sides
         if self._plan.sample:
             return self._read_sample(source, self._plan.sample), self._read_sample(target, self._plan.sample)
-        if self._plan.coarse_keys:
-            sources, targets = self._pool.map(
-                lambda s: self._task.store(s).count(queries.entities(s)), (source, target)
-            )
-            role = side_to_reduce(self._plan, sources, targets)
-            if role == "target":
-                (first,) = self.read_whole(source)
-                return first, self._read_partners(target, targets, source, first)
-            if role == "source":
-                (first,) = self.read_whole(target)
-                return self._read_partners(source, sources, target, first), first
+        if self._plan.coarse_keys and (role := side_to_reduce(self._plan, *(totals := self.totals()))):
+            larger, smaller = (source, target) if role == "source" else (target, source)
+            (first,) = self.read_whole(smaller)
+            if found := self.partners(larger, max(totals), first):
+                second = SideData(found[0], self.read_named(larger, found[0]), max(totals), found[1])
+            else:
+                (second,) = self.read_whole(larger)
+            return (second, first) if role == "source" else (first, second)
         first, second = self.read_whole(source, target)
         return first, second
 
@@ -69,7 +71,7 @@ class Reader:
     def _read_once(self, sides: Sequence[Side]) -> list[SideData | None]:
         """None for a side whose entities changed between the queries."""
         wanted = [
-            [(self._task.store(side), query) for query in (queries.entities(side), *self._value_queries(side))]
+            [(self._task.store(side), query) for query in (queries.entities(side), *_value_queries(side))]
             for side in sides
         ]
         # A data set that is linked with itself asks for the same things twice.
@@ -83,7 +85,9 @@ class Reader:
             is_stable = entities not in before or (
                 before[entities] == len(iris) and _still_the_same(*entities, iris, frames)
             )
-            found.append(SideData(iris, self._columns(side, iris, frames), len(iris)) if is_stable else None)
+            found.append(
+                SideData(iris, _columns(entities[0], side, iris, frames, self._pool), len(iris)) if is_stable else None
+            )
         return found
 
     def _read_sample(self, side: Side, count: int) -> SideData:
@@ -93,13 +97,9 @@ class Reader:
         iris = iris.filter(~iris.str.contains(NOT_IN_IRI))
         return SideData(iris, self.read_named(side, iris), len(iris))
 
-    @staticmethod
-    def _value_queries(side: Side, subjects: list[str] | None = None) -> list[Select]:
-        return [queries.values(side, read, subjects) for read in side.reads if not side.walks(read)]
-
-    def _read_partners(self, side: Side, total: int, other_side: Side, other: SideData) -> SideData:
-        """Read only the entities of `side` that share a block with an entity of the other."""
-        store = self._task.store(side)
+    def partners(self, side: Side, total: int, other: SideData) -> tuple[pl.Series, CoarseKey] | None:
+        """The entities of `side` that share a block with one of the other side, if it pays to read only those."""
+        store, other_side = self._task.store(side), self._plan.sides[side.role == "source"]
         choices = []
         for key in self._plan.coarse_keys:
             if key.role == side.role and (selections := _partner_queries(side, key, other_side, other, store)):
@@ -107,28 +107,33 @@ class Reader:
         if choices:
             kept, key, selections = min(choices, key=lambda choice: choice[0])
             if reduces_enough(self._plan, kept, total):
-                iris = pl.concat(self._pool.map(store.select, selections))["iri"].unique().sort()
-                # An IRI that SPARQL cannot spell cannot be asked for by name.
-                if not iris.str.contains(NOT_IN_IRI).any():
-                    return SideData(iris, self.read_named(side, iris), total, key)
-        return self.read_whole(side)[0]
+                return pl.concat(self._pool.map(store.select, selections))["iri"].unique().sort(), key
+        return None
 
     def read_named(self, side: Side, iris: pl.Series) -> Columns:
-        partitions = in_parts(iris, self._task.store(side))
-        select = self._task.store(side).select
-        answers = [self._pool.map(select, self._value_queries(side, subjects)) for subjects in partitions]
-        nothing = pl.DataFrame(schema={"iri": pl.String, "value": pl.String})
-        frames = [pl.concat(parts) for parts in zip(*answers, strict=True)] or [nothing] * len(side.reads)
-        return self._columns(side, iris, frames)
+        return read_named(self._task.store(side), side, iris, self._pool)
 
-    def _columns(self, side: Side, iris: pl.Series, answers: list[pl.DataFrame]) -> Columns:
-        numbers, given = pl.DataFrame({"iri": iris, "entity": pl.int_range(len(iris), eager=True)}), iter(answers)
-        walker = Walker(self._task.store(side), side, self._pool)
-        known = {}
-        for read in side.reads:
-            rows = walker.values(read.paths[0], iris) if side.walks(read) else next(given)
-            known[read.input] = _finished(side, read, rows.join(numbers, on="iri"), len(iris))
-        return Columns(len(iris), known)
+
+def _value_queries(side: Side, subjects: list[str] | None = None) -> list[Select]:
+    return [queries.values(side, read, subjects) for read in side.reads if not side.walks(read)]
+
+
+def read_named(store: Store, side: Side, iris: pl.Series, pool: Executor) -> Columns:
+    # An IRI that SPARQL cannot spell cannot be asked for by name.
+    parts = [None] if iris.str.contains(NOT_IN_IRI).any() else in_parts(iris, store)
+    answers = [pool.map(store.select, _value_queries(side, subjects)) for subjects in parts]
+    nothing = pl.DataFrame(schema={"iri": pl.String, "value": pl.String})
+    frames = [pl.concat(parts) for parts in zip(*answers, strict=True)] or [nothing] * len(side.reads)
+    return _columns(store, side, iris, frames, pool)
+
+
+def _columns(store: Store, side: Side, iris: pl.Series, answers: list[pl.DataFrame], pool: Executor) -> Columns:
+    numbers, given = pl.DataFrame({"iri": iris, "entity": pl.int_range(len(iris), eager=True)}), iter(answers)
+    known = {}
+    for read in side.reads:
+        rows = Walker(store, side, pool).values(read.paths[0], iris) if side.walks(read) else next(given)
+        known[read.input] = _finished(side, read, rows.join(numbers, on="iri"), len(iris))
+    return Columns(len(iris), known)
 
 
 def _still_the_same(store: Store, entities: Select, iris: pl.Series, values: list[pl.DataFrame]) -> bool:

@@ -7,7 +7,7 @@ from functools import cache, partial
 
 import polars as pl
 
-from sparqlsilk.linker.diagnosis import quoted
+from sparqlsilk.linker.findings import quoted
 from sparqlsilk.operators.transform import RejectedError
 from sparqlsilk.planner.describe import describe_threshold
 from sparqlsilk.spec import meaning

@@ -3,13 +3,17 @@
 import os
 from collections.abc import Sequence
 from concurrent.futures import Executor, Future
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Self
 
 from sparqlsilk.errors import InputError
 from sparqlsilk.linker.endpoints import side_login, with_options, working_endpoint
 from sparqlsilk.linker.options import Options
+from sparqlsilk.links.spool import temporary_files
 from sparqlsilk.planner.plan import Role
 from sparqlsilk.spec.builder import data_source
 from sparqlsilk.spec.model import Entities, Unusable
@@ -17,6 +21,7 @@ from sparqlsilk.stores.access import Endpoint
 from sparqlsilk.stores.bad_lines import Skipped
 from sparqlsilk.stores.csv_files import CsvFile
 from sparqlsilk.stores.embedded import EmbeddedStore
+from sparqlsilk.stores.input_files import plain_name
 from sparqlsilk.stores.page_cache import PageCache
 from sparqlsilk.stores.rdf_files import RdfFile
 from sparqlsilk.stores.remote import RemoteStore
@@ -41,7 +46,7 @@ class Workspace:
         self._remote: dict[Endpoint, RemoteStore] = {}
         self._files: dict[tuple[RdfFile | CsvFile, str | None], Place] = {}
         self.pages = None if options.resume is None else PageCache(Path(options.resume))
-        self._shared_memory = EmbeddedStore()
+        self._shared_memory, self._temporary = EmbeddedStore(), ExitStack()
         self.working: Store | None = None
         self._working_url: str | None = None
         if options.store is not None:
@@ -58,6 +63,7 @@ class Workspace:
             self.pages.drop()
         for store in filter(None, (self.working, *self._remote.values())):
             store.close()
+        self._temporary.close()
 
     def remote(self, endpoint: Endpoint) -> Store:
         if self.working and endpoint.url == self._working_url:
@@ -94,14 +100,22 @@ class Workspace:
         """Files load faster side by side in a store each, but a join needs them in one."""
         if (file, graph) not in self._files:
             shared = self._options.pushdown == "always"
-            store, into = (
-                (self._shared_memory, f"urn:sparqlsilk:file:{len(self._files) + 1}")
-                if shared
-                else (EmbeddedStore(), None)
-            )
+            store, into = EmbeddedStore(), None
+            if not self._options.budget.holds_files(2 * _unpacked_size(file)):
+                store, into = self._on_disk, f"urn:sparqlsilk:file:{len(self._files) + 1}"
+            elif shared:
+                store, into = self._shared_memory, f"urn:sparqlsilk:file:{len(self._files) + 1}"
             inline = f":{file.first_line}" if isinstance(file, RdfFile) and file.first_line > 1 else ""
             self._files[file, graph] = Place(store, into, os.path.normpath(file.path) + inline, file)
         return self._files[file, graph]
+
+    @cached_property
+    def _on_disk(self) -> EmbeddedStore:
+        with temporary_files():
+            folder = self._temporary.enter_context(TemporaryDirectory(prefix="sparqlsilk-", ignore_cleanup_errors=True))
+        store = EmbeddedStore(Path(folder), is_frugal=True)
+        self._temporary.callback(store.close)
+        return store
 
     def load_files(self, pool: Executor) -> list[Future[list[str]]]:
         """Each gives its warnings."""
@@ -118,6 +132,12 @@ class Workspace:
         else:
             place.store.load(file, graph, place.graph, skipped if skips else None)
         return warnings + skipped.warnings(file.path)
+
+
+def _unpacked_size(file: RdfFile | CsvFile) -> int:
+    """Roughly, as N-Triples. A missing file is reported when it is read."""
+    size, name = file.path.stat().st_size if file.path.is_file() else 0, plain_name(file.path)
+    return size * (1 if name.endswith((".nt", ".nq")) else 4) * (1 if name == file.path.name.lower() else 10)
 
 
 def _is_placeholder(data: RdfFile | CsvFile | Unusable) -> bool:

@@ -8,7 +8,7 @@ import pyoxigraph as ox
 from lxml import etree
 
 from sparqlsilk.errors import InputError
-from sparqlsilk.links.columns import KEY, Row, as_text, from_rows
+from sparqlsilk.links.columns import KEY, Pieces, Row, as_text, from_rows, in_slices
 from sparqlsilk.links.tables import parse_confidence
 from sparqlsilk.stores.input_files import open_input
 from sparqlsilk.stores.rdf_files import RdfFile
@@ -30,8 +30,9 @@ _CELL = """  <map>
 _MEASURE = '\n      <measure rdf:datatype="http://www.w3.org/2001/XMLSchema#float">{}</measure>'
 
 
-def write(links: pl.DataFrame) -> Iterator[str]:
-    escaped = links.with_columns(pl.col(KEY).str.replace_many(list('&<>"'), ["&amp;", "&lt;", "&gt;", "&quot;"]))
+def write(links: Pieces) -> Iterator[str]:
+    escape = pl.col(KEY).str.replace_many(list('&<>"'), ["&amp;", "&lt;", "&gt;", "&quot;"])
+    escaped = (piece.with_columns(escape) for piece in in_slices(links))
     relation, measure = (pl.col("predicate").replace(SAME_AS, "="), pl.format(_MEASURE, "confidence").fill_null(""))
     yield _HEAD
     yield from as_text(escaped, pl.format(_CELL, "source", "target", relation, measure))

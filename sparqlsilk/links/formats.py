@@ -9,12 +9,13 @@ import polars as pl
 
 from sparqlsilk.errors import InputError
 from sparqlsilk.links import alignment, tables, triples
+from sparqlsilk.links.columns import Pieces
 from sparqlsilk.stores.input_files import plain_name
 
 
 class Format(NamedTuple):
     extensions: tuple[str, ...]
-    write: Callable[[pl.DataFrame], Iterator[str]]
+    write: Callable[[Pieces], Iterator[str]]
     read: Callable[[Path], pl.DataFrame]
     # It holds triples, and so also the inverse of each link where the rule names one.
     has_inverses: bool = False

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from sparqlsilk.links import formats
-from sparqlsilk.links.columns import KEY, SCHEMA
+from sparqlsilk.links.columns import SCHEMA, Pieces, in_order
 from sparqlsilk.links.files import PendingFile
 
 
@@ -25,20 +25,22 @@ class LinkSet:
 
     def __init__(self, links: Iterable[Link] | pl.DataFrame = ()) -> None:
         frame = links if isinstance(links, pl.DataFrame) else pl.DataFrame(list(links), SCHEMA, orient="row")
-        ordered = frame.select(SCHEMA.names()).sort(*KEY, -pl.col("confidence"), nulls_last=True)
-        repeated = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in KEY)
-        self._frame = ordered.filter(~repeated)
+        self._frame = in_order(frame)
 
     @property
     def frame(self) -> pl.DataFrame:
         """The links as columns, named as the fields of `Link`."""
         return self._frame
 
+    @property
+    def _pieces(self) -> Pieces:
+        return [self.frame]
+
     def __len__(self) -> int:
         return len(self.frame)
 
     def __iter__(self) -> Iterator[Link]:
-        return map(Link._make, self.frame.iter_rows())
+        return (Link._make(row) for piece in self._pieces for row in piece.iter_rows())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, LinkSet) and self.frame.equals(other.frame)
@@ -55,7 +57,7 @@ class LinkSet:
         path = Path(file)
         write = formats.FORMATS[formats.for_path(path)].write
         with PendingFile(path) as pending:
-            pending.write(write(self.frame))
+            pending.write(write(self._pieces))
             pending.commit()
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import polars as pl
 
 from sparqlsilk.errors import InputError
-from sparqlsilk.links.columns import KEY, Row, from_rows
+from sparqlsilk.links.columns import KEY, Pieces, Row, from_rows, in_slices
 from sparqlsilk.stores.input_files import read_text
 from sparqlsilk.stores.terms import SAME_AS, is_iri
 
@@ -27,37 +27,43 @@ _NAMESPACE = "^(.*[/#:])"
 _CURIE_MAP_ENTRY = re.compile(r"""#\s+([\w.-]+):\s*(?:'(.*)'|"(.*)"|(\S+))\s*""")
 
 
-def _as_table(rows: pl.DataFrame, separator: str) -> str:
+def _as_rows(rows: pl.DataFrame, separator: str) -> str:
     # An absolute IRI starts with a letter. Anything else from a lax store must not become a formula.
     guarded = rows.with_columns(pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'$1"))
-    return guarded.write_csv(separator=separator)
+    return guarded.write_csv(separator=separator, include_header=False)
 
 
-def write(links: pl.DataFrame, separator: str) -> Iterator[str]:
+def write(links: Pieces, separator: str) -> Iterator[str]:
     """The predicate gets a last column only where some link is not `owl:sameAs`."""
-    predicate = [] if (links["predicate"] == SAME_AS).all() else ["predicate"]
-    yield _as_table(links.select("source", "target", "confidence", *predicate), separator)
+    columns = ["source", "target", "confidence"]
+    columns += ["predicate"] * any((piece["predicate"] != SAME_AS).any() for piece in links)
+    yield separator.join(columns) + "\n"
+    yield from (_as_rows(piece.select(columns), separator) for piece in in_slices(links))
 
 
-def write_sssom(links: pl.DataFrame) -> Iterator[str]:
-    namespaces = {name: links[name].str.extract(_NAMESPACE).fill_null("") for name in KEY}
+def write_sssom(links: Pieces) -> Iterator[str]:
+    namespace_of = {name: pl.col(name).str.extract(_NAMESPACE).fill_null("") for name in KEY}
+    used = {found for piece in links for name in KEY for found in piece.select(namespace_of[name].unique())[name]}
     prefixes = {namespace: prefix for prefix, namespace in _SSSOM_PREFIXES.items()}
-    for namespace in pl.concat(namespaces.values()).unique().sort():
+    for namespace in sorted(used):
         prefixes.setdefault(namespace, f"ns{len(prefixes) - len(_SSSOM_PREFIXES) + 1}")
-    curies = {
-        column: namespaces[name].replace(prefixes) + ":" + links[name].str.replace(_NAMESPACE, "")
-        for column, name in zip(_SSSOM_COLUMNS, KEY, strict=True)
-    }
-    justification = pl.lit("semapv:CompositeMatching")
-    rows = pl.DataFrame(curies).with_columns(mapping_justification=justification, confidence=links["confidence"])
-    table = _as_table(rows, "\t")
+    curies = [namespace_of[name].replace(prefixes) + ":" + pl.col(name).str.replace(_NAMESPACE, "") for name in KEY]
+
+    def table() -> Iterator[str]:
+        yield "\t".join([*_SSSOM_COLUMNS, "mapping_justification", "confidence"]) + "\n"
+        for piece in in_slices(links):
+            yield _as_rows(piece.select(*curies, pl.lit("semapv:CompositeMatching"), "confidence"), "\t")
+
+    digest = sha1()
+    for text in table():
+        digest.update(text.encode())
     yield "#curie_map:\n"
     for namespace, prefix in prefixes.items():
         quoted = re.sub(r"\s", " ", namespace).replace("'", "''")
         yield f"#  {prefix}: '{quoted}'\n"
-    yield f"#mapping_set_id: urn:sparqlsilk:mappings:{sha1(table.encode()).hexdigest()}\n"
+    yield f"#mapping_set_id: urn:sparqlsilk:mappings:{digest.hexdigest()}\n"
     yield "#license: https://w3id.org/sssom/license/unspecified\n"
-    yield table
+    yield from table()
 
 
 def parse_confidence(text: str, path: Path, line: int) -> float | None:

@@ -8,7 +8,7 @@ import polars as pl
 import pyoxigraph as ox
 
 from sparqlsilk.errors import InputError
-from sparqlsilk.links.columns import KEY, Row, as_text, from_rows
+from sparqlsilk.links.columns import KEY, Pieces, Row, as_text, from_rows
 from sparqlsilk.stores.rdf_files import RdfFile
 from sparqlsilk.stores.terms import NOT_IN_IRI, SAME_AS
 
@@ -32,19 +32,22 @@ def update_lines(links: pl.DataFrame) -> list[str]:
     return links.filter(~HAS_INVALID_IRI).select(_LINE).to_series().to_list()
 
 
-def write_ntriples(links: pl.DataFrame) -> Iterator[str]:
-    return as_text(_escaped(links), _LINE)
+def write_ntriples(links: Pieces) -> Iterator[str]:
+    return as_text(map(_escaped, links), _LINE)
 
 
-def write_turtle(links: pl.DataFrame) -> Iterator[str]:
+def write_turtle(links: Pieces) -> Iterator[str]:
     yield f"@prefix owl: <{SAME_AS.removesuffix('sameAs')}> .\n\n"
     short = pl.format("<{}> owl:sameAs <{}> .", "source", "target")
-    yield from as_text(_escaped(links), pl.when(pl.col("predicate") == SAME_AS).then(short).otherwise(_LINE))
+    yield from as_text(map(_escaped, links), pl.when(pl.col("predicate") == SAME_AS).then(short).otherwise(_LINE))
 
 
-def write_rdf_xml(links: pl.DataFrame) -> Iterator[str]:
-    parsed = ox.parse("".join(write_ntriples(links)), ox.RdfFormat.N_TRIPLES, lenient=True)
-    yield (ox.serialize(parsed, format=ox.RdfFormat.RDF_XML) or b"").decode() + "\n"
+def write_rdf_xml(links: Pieces) -> Iterator[str]:
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+    for lines in write_ntriples(links):
+        document = ox.serialize(ox.parse(lines, ox.RdfFormat.N_TRIPLES, lenient=True), format=ox.RdfFormat.RDF_XML)
+        yield (document or b"").decode().split(">", 2)[2].rpartition("</rdf:RDF>")[0].rstrip()
+    yield "\n</rdf:RDF>\n"
 
 
 def read(path: Path) -> pl.DataFrame:

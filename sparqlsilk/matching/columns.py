@@ -24,6 +24,9 @@ class Columns:
         self._values = {node: frame.select(VALUES_SCHEMA.names()) for node, frame in known.items()}
         self.rejections: dict[TransformInput, Rejections] = {}
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Columns, (self.count, self._known)
+
     def values(self, node: Input) -> pl.DataFrame:
         if node not in self._values:
             assert isinstance(node, TransformInput), f"{node} was not read"
@@ -89,6 +92,16 @@ class Items:
 
     def languages(self, entities: Ids, places: Ids | int) -> NDArray[np.uint64] | None:
         return None if self._languages is None else self._languages.take(self._starts[entities] + places)
+
+    def kinds(self) -> Ids:
+        """For each entity, a number that it shares with those that have the same items."""
+        entities = np.repeat(np.arange(len(self.counts)), self.counts)
+        languages = np.zeros_like(self._items) if self._languages is None else self._languages
+        rows = pl.DataFrame({"entity": entities, "item": self._items, "language": languages})
+        lists = rows.group_by("entity", maintain_order=True).agg("item", "language")
+        kinds = np.full(len(self.counts), -1)
+        kinds[self.counts > 0] = lists.select(pl.col("entity").min().over("item", "language")).to_series().to_numpy()
+        return kinds
 
     def uses(self, which: Mask) -> int:
         """How many of the entities' values are these items."""

@@ -3,10 +3,11 @@
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
-from functools import cache, partial
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
 
 import numpy as np
+import polars as pl
 
 from sparqlsilk.errors import InputError
 from sparqlsilk.matching import candidates
@@ -15,6 +16,7 @@ from sparqlsilk.matching.comparison import Comparison
 from sparqlsilk.matching.routes import Block, Lookup, Router, scan
 from sparqlsilk.matching.scoring import Batch
 from sparqlsilk.matching.selection import Scored, Selection
+from sparqlsilk.operators.arrays import Ids
 from sparqlsilk.operators.transforms.combining import combinations
 from sparqlsilk.spec.model import Compare, Rule, comparisons
 
@@ -29,18 +31,13 @@ class Settings:
     least_to_split: int = 5_000
 
 
-@dataclass
-class Matches:
-    links: Scored
-    # The pairs that scored enough, before the filter chose among them.
-    accepted: int
-    # The candidates that each route gave. The route without lookups is a scan of all pairs.
-    candidates: Counter[tuple[Lookup, ...]] = field(default_factory=Counter)
-
-
 class Engine:
     def __init__(self, rule: Rule, selection: Selection, source: Columns, target: Columns, settings: Settings) -> None:
-        self.rule, self._selection, self._settings = rule, selection, settings
+        self.rule, self.selection, self._settings = rule, selection, settings
+        # The candidates that each route has given. The route without lookups is a scan of all pairs.
+        self.candidates = Counter[tuple[Lookup, ...]]()
+        # Whether any pair has scored enough, before the filter.
+        self.has_accepted = False
         self._level = selection.filter.level
         self._source, self._target, self._sizes = source, target, (source.count, target.count)
         compares = comparisons(rule)
@@ -63,50 +60,57 @@ class Engine:
         target = combinations([self._target.values(within.compare.target) for within in lookup], "\0")
         return Comparison(lookup[0].compare.measure, 0, source, target, self._sizes)
 
-    def _blocks(self) -> Iterator[Block]:
+    @cached_property
+    def blocks(self) -> list[Block]:
         sources, targets = np.arange(self._source.count), np.arange(self._target.count)
-        if self._settings.blocking:
-            router = Router(self.rule, self._level, self.comparisons, self._settings.least_to_split)
-            yield from router.blocks(sources, targets)
-        elif len(sources) and len(targets):
-            yield Block(sources, targets, scan(sources, targets))
+        if not self._settings.blocking:
+            return [Block(sources, targets, scan(sources, targets))] if len(sources) and len(targets) else []
+        router = Router(self.rule, self._level, self.comparisons, self._settings.least_to_split)
+        blocks, most = list(router.blocks(sources, targets)), self.selection.most_per_source
+        if most is None or router.are_few(sum(block.route.candidates for block in blocks), sum(self._sizes)):
+            return blocks
+        # Of targets with the same values, only the first can win. One of those may be the source itself.
+        kinds = pl.DataFrame([comparison.target.kinds() for comparison in self.comparisons.values()])
+        ranks = kinds.select(pl.int_range(pl.len()).over(kinds.columns)).to_series().to_numpy()
+        return list(router.blocks(sources, targets[ranks <= most]))
 
-    def _score(self, block: Block, task: candidates.Task) -> tuple[Scored, int, int]:
-        links, count, passed = [], 0, 0
-        for sources, targets in task():
-            count += len(sources)
-            batch = Batch(self.comparisons, sources, targets)
-            batch.narrow(block.checks)
-            scores, present = batch.scores(self.rule)
-            accepted = Scored(batch.sources, batch.targets, scores).take(present & (scores >= self._level))
-            passed += len(accepted.sources)
-            links.append(self._selection.shortlist(accepted))
-        return Scored.concatenate(links), count, passed
+    def accepted(self, block: Block, sources: Ids, targets: Ids) -> Scored:
+        """Those of a block's pairs that score enough."""
+        batch = Batch(self.comparisons, sources, targets)
+        batch.narrow(block.checks)
+        scores, present = batch.scores(self.rule)
+        return Scored(batch.sources, batch.targets, scores).take(present & (scores >= self._level))
 
-    def match(self, on_progress: Callable[[float], None] = lambda share: None) -> Matches:
-        """`on_progress` is told the share of all pairs that is settled."""
-        settings, indexed_by = self._settings, cache(self._indexed_by)
-        links: list[Scored] = []
-        counts = Counter[tuple[Lookup, ...]]()
-        running: deque[tuple[Block, int, Future[tuple[Scored, int, int]]]] = deque()
-        settled = accepted = 0
+    def _score(self, block: Block, task: candidates.Task) -> tuple[Scored, int, Ids]:
+        """The links, the number of candidates, and the sources that had to be put off."""
+        (sources, targets), rest = task()
+        accepted = self.accepted(block, sources, targets)
+        if len(accepted.sources):
+            self.has_accepted = True
+        return self.selection.shortlist(accepted), len(sources), rest
 
-        def collect(down_to: int) -> None:
-            nonlocal settled, accepted
-            while len(running) > down_to:
-                block, sources, future = running.popleft()
-                found, count, passed = future.result()
-                accepted += passed
-                links.append(found)
-                counts[block.route.lookups] += count
-                settled += sources * len(block.targets)
-                on_progress(settled / (self._source.count * self._target.count))
+    def stream(self, on_progress: Callable[[float], None] = lambda share: None) -> Iterator[Scored]:
+        """The links that the filter may keep, in batches. `on_progress` is told the share of pairs that is settled."""
+        workers, indexed_by = self._settings.workers, cache(self._indexed_by)
+        settled, pairs = 0, sum(len(block.sources) * len(block.targets) for block in self.blocks)
+        with ThreadPoolExecutor(workers) as pool:
+            for block in self.blocks:
+                finder = candidates.Finder(block, indexed_by, self._settings.batch_size)
+                waiting = deque(finder.shares(workers))
+                running: deque[tuple[Ids, Future[tuple[Scored, int, Ids]]]] = deque()
+                while waiting or running:
+                    # Few batches wait at a time, which bounds the memory and lets an interrupt end the run at once.
+                    while waiting and len(running) <= 2 * workers:
+                        sources = waiting.popleft()
+                        running.append((sources, pool.submit(self._score, block, partial(finder.batch, sources))))
+                    sources, future = running.popleft()
+                    links, count, rest = future.result()
+                    step = len(sources) - len(rest)
+                    waiting.extendleft(rest[at : at + step] for at in range(0, len(rest), step)[::-1])
+                    self.candidates[block.route.lookups] += count
+                    settled += step * len(block.targets)
+                    on_progress(settled / pairs)
+                    yield links
 
-        with ThreadPoolExecutor(settings.workers) as pool:
-            for block in self._blocks():
-                for sources, task in candidates.tasks(block, indexed_by, settings.batch_size, settings.workers):
-                    running.append((block, sources, pool.submit(self._score, block, task)))
-                    # Few tasks wait at a time, so that an interrupt ends the run at once.
-                    collect(2 * settings.workers)
-            collect(0)
-        return Matches(self._selection.select(Scored.concatenate(links)), accepted, counts)
+    def match(self) -> Scored:
+        return self.selection.select(Scored.concatenate(self.stream()))

@@ -69,7 +69,7 @@ class Router:
         entities = len(sources) + len(targets)
         route = self._cheapest(condition, len(sources) * len(targets), entities) or scan(sources, targets)
         mixed = [compare for compare in self.comparisons if compare not in presence]
-        if not mixed or route.candidates <= min(self.least_to_split, _FEW_CANDIDATES) * entities + self.least_to_split:
+        if not mixed or self.are_few(route.candidates, entities):
             # What the index has already tested drops few candidates.
             tested = route.lookups[0] if len(route.lookups) == 1 else ()
             checks = sorted(bounds_of(condition), key=lambda within: (within in tested, self._cost_per_drop(within)))
@@ -79,6 +79,9 @@ class Router:
         yield from self.blocks(sources[left], targets[right])
         yield from self.blocks(sources[left], targets[~right])
         yield from self.blocks(sources[~left], targets)
+
+    def are_few(self, candidates: float, entities: int) -> bool:
+        return candidates <= min(self.least_to_split, _FEW_CANDIDATES) * entities + self.least_to_split
 
     def _share(self, within: Within) -> float:
         return self.comparisons[within.compare].share_within(within.bound)

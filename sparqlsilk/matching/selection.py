@@ -38,13 +38,16 @@ class Selection:
         self._entities = len(sources) + len(targets)
         self._first_target = len(sources)
 
+    @property
+    def most_per_source(self) -> int | None:
+        """How many of a source's best links can matter. Two are enough to show that it is ambiguous."""
+        return None if self.filter.weighs_sources_together else 2 if self.filter.unambiguous else self.filter.limit
+
     def shortlist(self, links: Scored) -> Scored:
         """Drop from a part of the links those that cannot matter to `select` on the whole."""
         if self.filter.drops_self_links:
             links = self._without_self_links(links)
-        # Two links are enough to show that a source is ambiguous.
-        limit = 2 if self.filter.unambiguous else self.filter.limit
-        return links if limit is None or self.filter.weighs_sources_together else _best(links, limit)
+        return links if self.most_per_source is None else _best(links, self.most_per_source)
 
     def select(self, links: Scored) -> Scored:
         for _, kept in self.steps(links):

@@ -141,11 +141,11 @@ def _key_join(plan: Plan, join: KeyJoin) -> Iterator[str]:
         if lacking:
             yield f"  Only if {' and '.join(lacking)}: join those entities on {keys}."
             continue
-        sparql: list[str | Select] = [*queries.store_keys(branch, None, stage)] if stage else []
-        if plan.links_are_staged:
-            sparql.append(queries.insert_links(branch, None, stage, _LINKS, interlink.link_type))
+        sparql: list[str | Select] = [queries.store_keys(branch, "source", None, stage)] if stage else []
+        if plan.links_are_staged or stage:
+            sparql.append(queries.insert_links(branch, None, stage, "source", _LINKS, interlink.link_type))
         else:
-            sparql.append(queries.select_pairs(branch, None, stage).suited_to(plan.source.profile))
+            sparql.append(queries.select_pairs(branch, None).suited_to(plan.source.profile))
         yield _step(f"Join on {keys}:", *sparql)
     if not plan.links_are_staged:
         yield from ["\nIn Python", *steps] if (steps := list(_selection(interlink.filter))) else ()

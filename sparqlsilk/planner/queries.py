@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sparqlsilk.operators.measure import Blocks
 from sparqlsilk.planner.expressions import Expression
-from sparqlsilk.planner.plan import Branch, CoarseKey, Side
+from sparqlsilk.planner.plan import Branch, CoarseKey, Half, Role, Side
 from sparqlsilk.spec.model import Interlink
 from sparqlsilk.spec.paths import PathInput
 from sparqlsilk.stores.profiles import Profile
@@ -58,17 +58,24 @@ def hazardous_values(side: Side, expression: Expression) -> Select:
     return Select.of("hazardous_values.rq", side=side, expression=expression)
 
 
-def store_keys(branch: Branch, dictionary: Dictionary | None, stage: str) -> list[str]:
-    halves = branch.source, branch.target
-    return [render("store_keys.ru", half=h, role=h.side.role, dictionary=dictionary, stage=stage) for h in halves]
+def keys(half: Half) -> Select:
+    return Select.of("key_sample.rq", half=half)
 
 
-def select_pairs(branch: Branch, dictionary: Dictionary | None, stage: str | None) -> Select:
-    return Select.of("join.rq", branch=branch, dictionary=dictionary, stage=stage)
+def store_keys(branch: Branch, role: Role, dictionary: Dictionary | None, stage: str) -> str:
+    return render("store_keys.ru", half=getattr(branch, role), dictionary=dictionary, stage=stage)
 
 
-def insert_links(branch: Branch, dictionary: Dictionary | None, stage: str | None, graph: str, link_type: str) -> str:
-    return render("join.ru", branch=branch, dictionary=dictionary, stage=stage, graph=graph, link_type=link_type)
+def select_pairs(branch: Branch, dictionary: Dictionary | None) -> Select:
+    return Select.of("join.rq", branch=branch, dictionary=dictionary)
+
+
+def insert_links(
+    branch: Branch, dictionary: Dictionary | None, stage: str | None, stored: Role, graph: str, link_type: str
+) -> str:
+    """With `stage`, the keys of the side `stored` are in that graph."""
+    values = {"stage": stage, "stored": stored, "graph": graph, "link_type": link_type}
+    return render("join.ru", branch=branch, dictionary=dictionary, **values)
 
 
 def filter_links(interlink: Interlink, profile: Profile, stage: str, graph: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from threading import Lock
 from typing import cast
@@ -16,11 +17,15 @@ from sparqlsilk.stores.rdf_files import RdfFile
 from sparqlsilk.stores.store import Store, read_csv_results
 from sparqlsilk.stores.templates import Select
 
+_QUADS_AT_ONCE = 25_000
+
 
 class EmbeddedStore(Store):
     is_local = True
 
-    def __init__(self, folder: Path | None = None) -> None:
+    def __init__(self, folder: Path | None = None, *, is_frugal: bool = False) -> None:
+        """If `is_frugal`, files are loaded a little at a time."""
+        self._is_frugal = is_frugal
         self.name = "the in-memory store" if folder is None else str(folder)
         self._folder = folder
         self._opened: ox.Store | None = None
@@ -74,10 +79,11 @@ class EmbeddedStore(Store):
     def load(self, file: RdfFile, file_graph: str | None, graph: str | None, skipped: Skipped | None = None) -> None:
         """Copy one graph of a file into `graph`. A file that has no named graphs is copied whole."""
         into = ox.DefaultGraph() if graph is None else ox.NamedNode(graph)
-        if file.syntax.supports_datasets:
-            wanted = ox.DefaultGraph() if file_graph is None else ox.NamedNode(file_graph)
+        if file.syntax.supports_datasets or self._is_frugal:
+            wanted = ox.NamedNode(file_graph) if file_graph and file.syntax.supports_datasets else ox.DefaultGraph()
             quads = (quad for quad in file.quads(skipped) if quad.graph_name == wanted)
-            self.open().extend(ox.Quad(quad.subject, quad.predicate, quad.object, into) for quad in quads)
+            while batch := [ox.Quad(q.subject, q.predicate, q.object, into) for q in islice(quads, _QUADS_AT_ONCE)]:
+                self.open().bulk_extend(batch)
         else:
             with file.parser_arguments(skipped) as arguments:
                 self.open().bulk_load(**arguments, to_graph=into)

@@ -50,6 +50,8 @@ class Profile:
     loses_paths: bool = False
     # OFFSET is ignored if a subquery has DISTINCT or GROUP BY.
     pages_only_flat_queries: bool = False
+    # ADD is known to work, and is faster than INSERT.
+    adds_graphs: bool = False
     triples_per_insert: int = 1000
     update_prologue: str = ""
     # What the answer to an update has in it, unless it is empty. A gateway's notice with the status 200 has not.
@@ -111,6 +113,7 @@ VIRTUOSO = Profile(
     },
     labels_blank_nodes=True,
     loses_paths=True,
+    adds_graphs=True,
     pages_only_flat_queries=True,
     two_string_types=True,
     two_string_encodings=True,

@@ -83,6 +83,10 @@ class RemoteStore(Store):
         self._greeting_lock = Lock()
         self.has_graph_store = endpoint.update_url is None
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Another process makes connections of its own."""
+        return RemoteStore, (self.endpoint,)
+
     def close(self) -> None:
         self._retrier.stop()
         self._connections.cut()

@@ -15,7 +15,7 @@ def verify(store: Store, graph: str | None, least: int) -> int:
 
 
 def copy(store: Store, stage: str, graph: str | None) -> None:
-    store.update(render("copy.ru", stage=stage, graph=graph), repeatable=True)
+    store.update(render("copy.ru", stage=stage, graph=graph, profile=store.profile), repeatable=True)
 
 
 def publish(
@@ -48,18 +48,29 @@ def publish(
             _delete_stale(scratch, store, stage, graph, least)
 
 
-def _replace_at_once(scratch: Scratch, store: Store, stage: str, graph: str | None, *, has_literals: bool) -> None:
-    """A gateway can deliver the request after the run has dropped `stage`. Then the guard is gone too, and it fails."""
+def at_once(scratch: Scratch, store: Store, *operations: str) -> None:
+    """One transaction, which is known to have run.
+
+    A gateway can deliver it after the run has dropped its scratch graphs. Then the guard is gone too, and it fails.
+    """
     guard = scratch.graph(store)
-    set_guard = render("insert.ru", graph=guard, triples=[f"<{guard}> <{guard}> <{guard}> ."], blank_nodes=False)
-    store.update(set_guard, repeatable=True)
-    steps = [render("copy.ru", stage=stage, graph=graph)]
+    marks = [
+        render("insert.ru", graph=guard, triples=[f'<{guard}> <{guard}> "{n}" .'], blank_nodes=False) for n in "12"
+    ]
+    store.update(marks[0], repeatable=True)
+    store.update(render("clear.ru", graph=guard), *marks, *operations, repeatable=True)
+    if store.size(guard) != len(marks):
+        raise StoreError(f"{store.name} accepted an update, but did not keep its result")
+
+
+def _replace_at_once(scratch: Scratch, store: Store, stage: str, graph: str | None, *, has_literals: bool) -> None:
+    steps = [render("copy.ru", stage=stage, graph=graph, profile=store.profile)]
     if has_literals:
         # Jena cannot find again a decimal that it has read back, and would take it for stale.
         steps.insert(0, render("drop.ru", graph=graph))
     else:
         steps.append(render("stale.ru", stage=stage, graph=graph, into=None))
-    store.update(render("clear.ru", graph=guard), set_guard, *steps, repeatable=True)
+    at_once(scratch, store, *steps)
 
 
 def _delete_stale(scratch: Scratch, store: Store, stage: str, graph: str | None, least: int) -> None:
