@@ -7,6 +7,10 @@ from sparqlsilk.errors import InputError, OutputError, SparqlSilkError, StoreErr
 from sparqlsilk.version import __version__
 
 if TYPE_CHECKING:
+    from sparqlsilk.discovery.learning import Learning, learn
+    from sparqlsilk.discovery.sheets import sample
+    from sparqlsilk.discovery.suggesting import Suggestion, suggest
+    from sparqlsilk.discovery.translating import Translation, translate
     from sparqlsilk.identity.fusing import FuseReport, fuse
     from sparqlsilk.identity.hashing import HashReport, hash_bnodes
     from sparqlsilk.identity.keys import KeysResult, keys
@@ -17,6 +21,7 @@ if TYPE_CHECKING:
     from sparqlsilk.linker.pipeline import link, plan
     from sparqlsilk.linker.report import Report
     from sparqlsilk.linker.result import LinkResult
+    from sparqlsilk.links.evaluation import Evaluation, evaluate
     from sparqlsilk.links.linkset import Link, LinkSet, read_links
     from sparqlsilk.spec.builder import SpecBuilder
     from sparqlsilk.spec.checking import check
@@ -27,11 +32,13 @@ if TYPE_CHECKING:
 
 __all__ = [
     "DoctorReport",
+    "Evaluation",
     "Explanation",
     "FuseReport",
     "HashReport",
     "InputError",
     "KeysResult",
+    "Learning",
     "Link",
     "LinkResult",
     "LinkSet",
@@ -42,30 +49,39 @@ __all__ = [
     "Spec",
     "SpecBuilder",
     "StoreError",
+    "Suggestion",
+    "Translation",
     "Upgrade",
     "__version__",
     "check",
     "doctor",
+    "evaluate",
     "explain",
     "fuse",
     "hash_bnodes",
     "keys",
+    "learn",
     "link",
     "load",
     "plan",
     "read_links",
     "read_spec",
     "reconcile",
+    "sample",
+    "suggest",
+    "translate",
     "upgrade",
 ]
 
 # Imported on first use, so that `sparqlsilk --help` loads no heavy library.
 _MODULES = {
     "DoctorReport": "stores.health",
+    "Evaluation": "links.evaluation",
     "Explanation": "linker.explanation",
     "FuseReport": "identity.fusing",
     "HashReport": "identity.hashing",
     "KeysResult": "identity.keys",
+    "Learning": "discovery.learning",
     "Link": "links.linkset",
     "LinkResult": "linker.result",
     "LinkSet": "links.linkset",
@@ -73,19 +89,26 @@ _MODULES = {
     "Report": "linker.report",
     "Spec": "spec.model",
     "SpecBuilder": "spec.builder",
+    "Suggestion": "discovery.suggesting",
+    "Translation": "discovery.translating",
     "Upgrade": "spec.upgrading",
     "check": "spec.checking",
     "doctor": "linker.doctor",
+    "evaluate": "links.evaluation",
     "explain": "linker.explanation",
     "fuse": "identity.fusing",
     "hash_bnodes": "identity.hashing",
     "keys": "identity.keys",
+    "learn": "discovery.learning",
     "link": "linker.pipeline",
     "load": "linker.load",
     "plan": "linker.pipeline",
     "read_links": "links.linkset",
     "read_spec": "spec.reader",
     "reconcile": "identity.reconciling",
+    "sample": "discovery.sheets",
+    "suggest": "discovery.suggesting",
+    "translate": "discovery.translating",
     "upgrade": "spec.upgrading",
 }
 

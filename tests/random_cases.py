@@ -202,6 +202,7 @@ class Case:
             rule=self._of_similarities(self.rule()) if self.dialect == "2.3" else self.rule(),
             min_confidence=pick.choice([0.1, 0.5, 0.75, 0.9, 1] if self.dialect == "2.3" else [0, 0, 0, 0.25, 0.5, 1]),
             one_to_one=pick.random() < 0.1,
+            per_target=pick.random() < 0.15,
             dedupe=pick.random() < 0.15,
             limit=pick.choice([None, None, None, None, 1, 1, 2]),
             unambiguous=pick.random() < 0.08,
@@ -234,6 +235,12 @@ class Case:
                 source: sorted(links)[: None if link_filter.one_to_one else link_filter.limit]
                 for source, links in ranked.items()
             }
+            if link_filter.per_target and not link_filter.one_to_one:
+                rivals = [(-found[s, t], s, t) for s, t in taken]
+                kept = defaultdict(list)
+                for target in {t for _, _, t in rivals}:
+                    for score, source, _ in sorted(link for link in rivals if link[2] == target)[: link_filter.limit]:
+                        kept[source].append((score, target))
         links, taken = {}, set()
         for score, source, target in sorted((s, source, t) for source, pairs in kept.items() for s, t in pairs):
             ends = {source, target} if link_filter.dedupe else {("source", source), ("target", target)}

@@ -7,20 +7,42 @@ import click
 
 from sparqlsilk.cli.check import check
 from sparqlsilk.cli.doctor import doctor
+from sparqlsilk.cli.evaluate import evaluate
 from sparqlsilk.cli.explain import explain
 from sparqlsilk.cli.fuse import fuse
 from sparqlsilk.cli.hash_bnodes import hash_bnodes
 from sparqlsilk.cli.keys import keys
+from sparqlsilk.cli.learn import learn
 from sparqlsilk.cli.link import link
 from sparqlsilk.cli.load import load
 from sparqlsilk.cli.plan import plan
 from sparqlsilk.cli.reconcile import reconcile
+from sparqlsilk.cli.sample import sample
+from sparqlsilk.cli.suggest import suggest
+from sparqlsilk.cli.translate import translate
 from sparqlsilk.cli.upgrade import upgrade
 from sparqlsilk.version import __version__
 
 
 @click.group(
-    commands=[link, plan, check, explain, upgrade, load, hash_bnodes, keys, reconcile, fuse, doctor],
+    commands=[
+        link,
+        plan,
+        check,
+        explain,
+        upgrade,
+        suggest,
+        translate,
+        learn,
+        sample,
+        evaluate,
+        load,
+        hash_bnodes,
+        keys,
+        reconcile,
+        fuse,
+        doctor,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="sparqlsilk")

@@ -83,7 +83,10 @@ def reported(
         with progress_display(quiet) as progress:
             progress(activity, None)
             result = function(**arguments)
-        write_report(json.dumps(asdict(report_of(result)), indent=2, ensure_ascii=False) + "\n")
+        report = report_of(result)
+        write_report(
+            json.dumps(report if isinstance(report, dict) else asdict(report), indent=2, ensure_ascii=False) + "\n"
+        )
     return result
 
 

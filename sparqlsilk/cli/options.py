@@ -53,13 +53,22 @@ dialect_option = click.option(
 )
 skip_option = click.option("--skip-bad-lines", is_flag=True, help="Leave out and count the broken lines of data files.")
 
-reading_options = _together(
+data_options = _together(
     store_options,
-    click.option("--source", metavar="FILE|URL", help="Read the source from here, whatever the spec says."),
-    click.option("--target", metavar="FILE|URL", help="Read the target from here, whatever the spec says."),
     click.option("--source-graph", metavar="IRI", help="Read the source from this graph."),
     click.option("--target-graph", metavar="IRI", help="Read the target from this graph."),
     skip_option,
+)
+
+fitting_options = _together(
+    click.option("--silk-only", is_flag=True, help="Use only what Silk itself can run."),
+    click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True, help="For all random choices."),
+)
+
+reading_options = _together(
+    data_options,
+    click.option("--source", metavar="FILE|URL", help="Read the source from here, whatever the spec says."),
+    click.option("--target", metavar="FILE|URL", help="Read the target from here, whatever the spec says."),
     click.option("--interlink", metavar="ID", help="Take only this Interlink."),
     dialect_option,
     click.option("--one-to-one", is_flag=True, help="Keep one link for each entity, the best first."),

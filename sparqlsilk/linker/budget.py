@@ -1,7 +1,9 @@
 """Divides a memory budget among entities, candidates and links. The sizes were measured with `make bench`."""
 
+import ctypes
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 from sparqlsilk.errors import InputError
@@ -30,13 +32,19 @@ def size_in_bytes(size: int | str) -> int:
     return amount
 
 
+def give_back() -> None:
+    """The GNU C library keeps what each thread has freed, unless it is asked to return it."""
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def as_size(amount: float) -> str:
     return f"{amount / 10**9:,.1f} GB" if amount >= 10**9 else f"{amount / 10**6:.0f} MB"
 
 
 @dataclass(frozen=True)
 class Budget:
-    """Half of what start-up leaves is for entities, and a quarter each for candidates and links."""
+    """Of what start-up leaves, a sixth each is for the two sides, the candidates and the links. The rest is slack."""
 
     total: float = math.inf
 
@@ -46,10 +54,10 @@ class Budget:
 
     @property
     def links_held(self) -> int:
-        return int(min(LINKS_HELD, self._free / 4 / _PER_LINK))
+        return int(min(LINKS_HELD, self._free / 6 / _PER_LINK))
 
     def batch_size(self, workers: int) -> int:
-        return int(min(Settings().batch_size, self._free / 4 / _PER_CANDIDATE / (2 * workers + 1)))
+        return int(min(Settings().batch_size, self._free / 6 / _PER_CANDIDATE / (2 * workers + 1)))
 
     def holds_links(self, links: float) -> bool:
         return links * _PER_LINK <= self._free
@@ -61,4 +69,4 @@ class Budget:
     def parts(self, entities: int, values: float, characters: float) -> int:
         """For one side, given the values and characters that the rule compares for a typical entity."""
         needed = entities * (_PER_ENTITY + values * _PER_VALUE + characters * _PER_CHARACTER)
-        return max(1, math.ceil(needed / (self._free / 4)))
+        return max(1, math.ceil(needed / (self._free / 6)))

@@ -53,6 +53,8 @@ class Division:
 
     def read(self) -> None:
         self._sources, self._targets = map(self._kept, self._plan.sides, self.totals, self.parts)
+        for side in self._plan.sides:
+            self._task.store(side).rest()
         self._rule = self._plan.interlink.rule
         if self._plan.needs_fitting:
             self._rule = self._workers.keep(_fitted, self._rule, self._sources, self._targets)

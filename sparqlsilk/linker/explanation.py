@@ -172,8 +172,11 @@ class _Explainer:
             elif step == "unambiguous":
                 return "dropped by the filter", f"The source is ambiguous: {named(links.take(links.sources == ours))}."
             elif step == "limit":
-                winners = named(kept.take(kept.sources == ours)) or "none"
-                return "lost to the limit", f"The source keeps its best {self._filter.limit}: {winners}."
+                role, own = (
+                    ("target", kept.targets == theirs) if self._filter.per_target else ("source", kept.sources == ours)
+                )
+                winners = named(kept.take(own)) or "none"
+                return "lost to the limit", f"The {role} keeps its best {self._filter.limit}: {winners}."
             else:
                 ends = [iris.is_in(self._pair).to_numpy() for iris in (source.iris, target.iris)]
                 either_role = (ends[0][kept.sources] | ends[1][kept.targets]) & self._filter.dedupe

@@ -29,7 +29,7 @@ def announce(interlink: Interlink, ahead: Forecast, why_scanned: str, threads: i
     size = f"{interlink.id}: the rule gives about {_rounded(ahead.links)} links"
     size += f" ({as_size(ahead.links * _BYTES_PER_LINK)} as N-Triples), as when very many entities share a value"
     if interlink.filter.weighs_sources_together:
-        remedy = "Make the rule stricter: one-to-one and dedupe choose among all of them"
+        remedy = "Make the rule stricter: this filter chooses among all of them"
         if not budget.holds_links(ahead.links):
             raise SparqlSilkError(f"{size}. {remedy}, which do not fit into --memory")
     else:

@@ -28,17 +28,23 @@ class StoreArguments(TypedDict, total=False):
     deadline: float | None
 
 
-class LinkArguments(StoreArguments, total=False):
-    source: Data | None
-    target: Data | None
+class DataArguments(StoreArguments, total=False):
     source_graph: str | None
     target_graph: str | None
+    skip_bad_lines: bool
+
+
+class ReadArguments(DataArguments, total=False):
+    source: Data | None
+    target: Data | None
     interlink: str | None
     dialect: Dialect | None
     one_to_one: bool
     dedupe: bool
     same_language: bool
-    skip_bad_lines: bool
+
+
+class LinkArguments(ReadArguments, total=False):
     sample: int | None
     resume: str | PathLike[str] | None
     provenance: str | None

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from sparqlsilk.errors import SparqlSilkError, missing_extra
-from sparqlsilk.linker.budget import Budget
+from sparqlsilk.linker.budget import Budget, give_back
 from sparqlsilk.links.spool import temporary_files
 from sparqlsilk.version import __version__
 
@@ -66,6 +66,7 @@ class Disk(Workers):
 
     @staticmethod
     def _loaded(arguments: Iterable[Any]) -> list[Any]:
+        give_back()
         return [a.load() if isinstance(a, _File) else _OneAtATime(a) if isinstance(a, list) else a for a in arguments]
 
     def _saved(self, result: object) -> _File:

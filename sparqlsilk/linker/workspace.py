@@ -47,6 +47,7 @@ class Workspace:
         self._files: dict[tuple[RdfFile | CsvFile, str | None], Place] = {}
         self.pages = None if options.resume is None else PageCache(Path(options.resume))
         self._shared_memory, self._temporary = EmbeddedStore(), ExitStack()
+        self.reads_all_columns = False
         self.working: Store | None = None
         self._working_url: str | None = None
         if options.store is not None:
@@ -85,7 +86,12 @@ class Workspace:
             raise data.error
         if isinstance(data, CsvFile):
             data = replace(entities.data, path=data.path) if isinstance(entities.data, CsvFile) else data
-            data = replace(data, wanted=tuple(properties), classes=tuple(entities.restriction.classes))
+            data = replace(
+                data,
+                wanted=tuple(properties),
+                wants_all=self.reads_all_columns,
+                classes=tuple(entities.restriction.classes),
+            )
         if graph and not (isinstance(data, Endpoint) or (isinstance(data, RdfFile) and data.syntax.supports_datasets)):
             raise InputError(f"has no named graphs; --{role}-graph needs --endpoint, --store or a TriG file", data.path)
         # The spec's graph belongs to the spec's kind of source: an endpoint's means nothing in a file.

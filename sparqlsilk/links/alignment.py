@@ -60,8 +60,14 @@ def is_alignment(path: Path) -> bool:
     return False
 
 
-def read(path: Path) -> pl.DataFrame:
-    return from_rows(_row(element, path) for element in _elements(path, "end") if element.tag.endswith("}Cell"))
+def read(path: Path, *, equivalences_only: bool = False) -> pl.DataFrame:
+    cells = (element for element in _elements(path, "end") if element.tag.endswith("}Cell"))
+    wanted = (
+        c
+        for c in cells
+        if not equivalences_only or (c.findtext("{*}relation") or "=").strip() not in ("<", ">", "%", "?")
+    )
+    return from_rows(_row(cell, path) for cell in wanted)
 
 
 def _row(cell: etree._Element, path: Path) -> Row:

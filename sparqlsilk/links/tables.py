@@ -27,7 +27,7 @@ _NAMESPACE = "^(.*[/#:])"
 _CURIE_MAP_ENTRY = re.compile(r"""#\s+([\w.-]+):\s*(?:'(.*)'|"(.*)"|(\S+))\s*""")
 
 
-def _as_rows(rows: pl.DataFrame, separator: str) -> str:
+def as_rows(rows: pl.DataFrame, separator: str) -> str:
     # An absolute IRI starts with a letter. Anything else from a lax store must not become a formula.
     guarded = rows.with_columns(pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'$1"))
     return guarded.write_csv(separator=separator, include_header=False)
@@ -38,7 +38,7 @@ def write(links: Pieces, separator: str) -> Iterator[str]:
     columns = ["source", "target", "confidence"]
     columns += ["predicate"] * any((piece["predicate"] != SAME_AS).any() for piece in links)
     yield separator.join(columns) + "\n"
-    yield from (_as_rows(piece.select(columns), separator) for piece in in_slices(links))
+    yield from (as_rows(piece.select(columns), separator) for piece in in_slices(links))
 
 
 def write_sssom(links: Pieces) -> Iterator[str]:
@@ -52,7 +52,7 @@ def write_sssom(links: Pieces) -> Iterator[str]:
     def table() -> Iterator[str]:
         yield "\t".join([*_SSSOM_COLUMNS, "mapping_justification", "confidence"]) + "\n"
         for piece in in_slices(links):
-            yield _as_rows(piece.select(*curies, pl.lit("semapv:CompositeMatching"), "confidence"), "\t")
+            yield as_rows(piece.select(*curies, pl.lit("semapv:CompositeMatching"), "confidence"), "\t")
 
     digest = sha1()
     for text in table():
@@ -79,7 +79,7 @@ def parse_confidence(text: str, path: Path, line: int) -> float | None:
     return confidence
 
 
-def _records(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
+def records(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
     """(line number, cells) for each row that is neither empty nor a comment."""
     lines = ("\n" if line.startswith("#") else line for line in io.StringIO(text, newline=None))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
@@ -106,7 +106,7 @@ def read(path: Path) -> pl.DataFrame:
     columns = {"source": 0, "target": 1, "confidence": 2}
     rows: list[Row] = []
     has_header = False
-    for line, record in _records(text, found[0] if found else ",", path):
+    for line, record in records(text, found[0] if found else ",", path):
         cells = [cell[1:-1] if cell.startswith("<") and cell.endswith(">") else cell for cell in record]
         # Above the first link there may be a title and a header.
         if not (rows or has_header or any(map(is_iri, cells))):
@@ -126,8 +126,8 @@ def read_sssom(path: Path) -> pl.DataFrame:
     text = read_text(path)
     entries = filter(None, map(_CURIE_MAP_ENTRY.fullmatch, re.findall("^#.*", text, re.MULTILINE)))
     prefixes = _SSSOM_PREFIXES | {e[1]: e[2].replace("''", "'") if e[2] else e[3] or e[4] or "" for e in entries}
-    records = _records(text, "\t", path)
-    line, header = next(records, (1, []))
+    rows_read = records(text, "\t", path)
+    line, header = next(rows_read, (1, []))
     if missing := [name for name in _SSSOM_COLUMNS if name not in header]:
         raise InputError(f"the SSSOM table has no column {missing[0]}", path, line)
 
@@ -138,7 +138,7 @@ def read_sssom(path: Path) -> pl.DataFrame:
         return prefixes[prefix] + local if prefix in prefixes else curie
 
     rows = []
-    for line, cells in records:
+    for line, cells in rows_read:
         values = dict(zip(header, cells, strict=False))
         # Such a row says that the two are not linked.
         if values.get("predicate_modifier") != "Not":

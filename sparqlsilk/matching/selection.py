@@ -64,7 +64,7 @@ class Selection:
             yield "mirror", (links := self._without_mirrors(links))
         is_overruled = self.filter.unambiguous or (self.filter.one_to_one and self.filter.limit)
         if self.filter.limit is not None and not is_overruled:
-            yield "limit", (links := _best(links, self.filter.limit))
+            yield "limit", (links := _best(links, self.filter.limit, per_target=self.filter.per_target))
         if self.filter.one_to_one:
             yield "one-to-one", self._one_to_one(links)
 
@@ -103,7 +103,10 @@ def _ranked(links: Scored) -> Scored:
     return links.take(np.lexsort((links.targets, links.sources, -links.confidences)))
 
 
-def _best(links: Scored, limit: int) -> Scored:
+def _best(links: Scored, limit: int, *, per_target: bool = False) -> Scored:
+    if per_target:
+        targets, sources, confidences = _best(Scored(links.targets, links.sources, links.confidences), limit)
+        return Scored(sources, targets, confidences)
     ranked = links.take(np.lexsort((links.targets, -links.confidences, links.sources)))
     ranks = np.arange(len(ranked.sources)) - np.searchsorted(ranked.sources, ranked.sources)
     return ranked.take(ranks < limit)

@@ -68,6 +68,8 @@ class Measure(Operator):
     is_exact: ClassVar[bool] = False
     # No finite distance is above 1.
     normalised: ClassVar[bool] = False
+    # Values that match are often far apart by it, so a high threshold is no sign of a slip.
+    is_often_loose: ClassVar[bool] = False
     # What a value must be to have a distance, as in "a number".
     reads: ClassVar[str] = ""
     # Why else a distance can be infinite.

@@ -106,7 +106,7 @@ def _selection(link_filter: Filter) -> Iterator[str]:
     if link_filter.unambiguous:
         yield "  Keep the links of sources that have exactly one."
     elif link_filter.limit is not None and not link_filter.one_to_one:
-        yield f"  Keep the best {link_filter.limit} for each source."
+        yield f"  Keep the best {link_filter.limit} for each {'target' if link_filter.per_target else 'source'}."
     if link_filter.one_to_one:
         yield "  Keep one link for each entity, the best first."
 

@@ -152,10 +152,13 @@ class SpecBuilder:
         one_to_one: bool = False,
         dedupe: bool = False,
         inverse_link_type: str | None = None,
+        per_target: bool = False,
     ) -> Self:
         if id in self._interlinks:
             raise InputError(f'two interlinks have the id "{id}"')
-        link_filter = Filter(min_confidence, check_limit(limit), unambiguous, one_to_one=one_to_one, dedupe=dedupe)
+        link_filter = Filter(
+            min_confidence, check_limit(limit), unambiguous, one_to_one=one_to_one, dedupe=dedupe, per_target=per_target
+        )
         predicate = self._prefixes.expand_or_keep(link_type)
         inverse = inverse_link_type and self._prefixes.expand_or_keep(inverse_link_type)
         self._interlinks[id] = Interlink(id, source, target, rule, predicate, link_filter, (), inverse)

@@ -23,14 +23,14 @@ _TOO_DEEP = f"elements are nested more than {DEEPEST_NESTING} deep, the limit fo
 _DOCTYPE = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
 
 
-def _parse(content: bytes, file: Path) -> Element:
+def _parse(content: bytes, file: Path, keep_comments: bool) -> Element:
     if len(content) > LARGEST_SPEC:
         raise InputError(f"is larger than {LARGEST_SPEC:,} bytes, the limit for a spec", file, 1)
     text = without_declaration(decode(content, file, advice=', or name its encoding in <?xml ... encoding="..."?>'))
     if doctype := _DOCTYPE.match(text):
         raise InputError("a spec may not have a DOCTYPE or declare entities", file, doctype[0].count("\n") + 1)
     parser = etree.XMLParser(
-        resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True
+        resolve_entities=False, load_dtd=False, no_network=True, remove_comments=not keep_comments, remove_pis=True
     )
     try:
         return etree.fromstring(re.sub("\r\n?", "\n", text).encode(), parser)
@@ -40,14 +40,15 @@ def _parse(content: bytes, file: Path) -> Element:
 
 
 class Document:
-    def __init__(self, file: Path) -> None:
+    def __init__(self, file: Path, *, keep_comments: bool = False) -> None:
+        """Comments are kept only to be written again. The readers do not expect them."""
         self.file = file
         with open_input(file) as stream:
             content = stream.read(LARGEST_SPEC + 1)
-        self.root = self._current = _parse(content, file)
+        self.root = self._current = _parse(content, file, keep_comments)
         self.digest = sha256(content).hexdigest()
         self._warnings: dict[tuple[int, str], None] = {}
-        for element in self.root.iter():
+        for element in self.root.iter("*"):
             element.tag = etree.QName(element).localname
         for element in self.root.iterfind("/".join("*" * DEEPEST_NESTING)):
             raise self.error(element, _TOO_DEEP)

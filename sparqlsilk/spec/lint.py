@@ -27,7 +27,7 @@ def _doubt(compare: Compare) -> str | None:
         return f'"levenshteinDistance" counts whole edits; for a share of {threshold:g}, did you mean "levenshtein"?'
     if compare.measure.normalised and threshold >= 1:
         return f'"{metric}" is a distance from 0 to 1, so the threshold {threshold:g} lets every pair through'
-    if compare.measure.normalised and threshold >= _LIKE_A_SIMILARITY:
+    if compare.measure.normalised and threshold >= _LIKE_A_SIMILARITY and not compare.measure.is_often_loose:
         return (
             f'the threshold of "{metric}" is a distance, so {threshold:g} accepts very different values;'
             f" for a similarity of {threshold:g}, write {1 - threshold:g}"

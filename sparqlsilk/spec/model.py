@@ -188,11 +188,13 @@ class Filter:
     no_self_links: bool = False
     # No self links, and one link for two entities that are linked in both directions.
     dedupe: bool = False
+    # The limit is on the links of one target, and ties go to the first source.
+    per_target: bool = False
 
     @property
     def weighs_sources_together(self) -> bool:
         """The links of one source can displace those of another."""
-        return self.one_to_one or self.dedupe
+        return self.one_to_one or self.dedupe or self.per_target
 
     @property
     def drops_self_links(self) -> bool:

@@ -178,7 +178,7 @@ class _Reader:
             raise document.error(rule, 'a rule of similarities (the 2.3 dialect) needs <Filter threshold="..."/>')
         if element is None:
             return Filter(), 0
-        document.only_attributes(element, ("threshold", "limit", "unambiguous", "oneToOne", "dedupe"))
+        document.only_attributes(element, ("threshold", "limit", "unambiguous", "oneToOne", "dedupe", "perTarget"))
         with document.at(element):
             if threshold is not None and threshold > 1:
                 document.warn(f"no confidence is above 1, so none reaches the threshold {threshold:g}")
@@ -188,6 +188,7 @@ class _Reader:
                 unambiguous=bool(document.value(element, "unambiguous", bool)),
                 one_to_one=bool(document.value(element, "oneToOne", bool)),
                 dedupe=bool(document.value(element, "dedupe", bool)),
+                per_target=bool(document.value(element, "perTarget", bool)),
             )
         if self._dialect == "2.3":
             return link_filter, link_filter.threshold

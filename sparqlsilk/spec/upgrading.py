@@ -20,7 +20,7 @@ from sparqlsilk.spec.operator_upgrade import OperatorUpgrade
 from sparqlsilk.spec.prefixes import WELL_KNOWN
 from sparqlsilk.spec.reader import MOST_COMPARISONS, read_document
 from sparqlsilk.spec.rule_upgrade import FromSilk2, FromSimilarities, Upgraded
-from sparqlsilk.spec.writer import RuleWriter, add_params, as_text, serialised
+from sparqlsilk.spec.writer import RuleWriter, add_params, as_text, filter_attributes, serialised
 
 _RENAMED_PARAMS = {"instanceList": "entityList", "additionalParameters": "queryParameters"}
 _FORMAT_NAMES = {"ntriples": "N-Triples", "turtle": "Turtle", "rdfxml": "RDF/XML"}
@@ -129,17 +129,13 @@ class _Upgrader:
         rule = etree.SubElement(element, "LinkageRule", attributes)
         RuleWriter(variables[0], variables[1], self._folder).add(rule, upgraded.rule)
 
-        own = {
-            "threshold": link_filter.threshold if self._spec.dialect != "2.3" else 0,
-            "oneToOne": link_filter.one_to_one,
-            "dedupe": link_filter.dedupe,
-        }
-        given = {name: value for name, value in {**own, "unambiguous": link_filter.unambiguous}.items() if value}
         # Silk obeys "unambiguous" only beside a limit.
         limit = 1 if link_filter.unambiguous else link_filter.limit
-        given |= {} if limit is None else {"limit": limit}
-        etree.SubElement(rule, "Filter", {name: as_text(value) for name, value in given.items()})
-        for name in own.keys() & given.keys():
+        given = filter_attributes(
+            replace(link_filter, limit=limit, threshold=link_filter.threshold * (self._spec.dialect != "2.3"))
+        )
+        etree.SubElement(rule, "Filter", given)
+        for name in given.keys() - {"limit", "unambiguous"}:
             self._note(line, f'the filter\'s "{name}" is kept, but only sparqlsilk obeys it')
 
         outputs = etree.SubElement(element, "Outputs")

@@ -8,7 +8,7 @@ from lxml import etree
 
 from sparqlsilk.operators import Operator
 from sparqlsilk.spec.document import Element
-from sparqlsilk.spec.model import Compare, Input, Rule
+from sparqlsilk.spec.model import Compare, Filter, Input, Rule
 from sparqlsilk.spec.paths import TAGGED_END, PathInput
 
 
@@ -21,6 +21,18 @@ def as_text(value: object) -> str:
 def add_params(element: Element, params: Mapping[str, object]) -> None:
     for name, value in params.items():
         etree.SubElement(element, "Param", name=name, value=as_text(value))
+
+
+def filter_attributes(link_filter: Filter) -> dict[str, str]:
+    flags = {
+        "threshold": link_filter.threshold,
+        "oneToOne": link_filter.one_to_one,
+        "dedupe": link_filter.dedupe,
+        "unambiguous": link_filter.unambiguous,
+        "perTarget": link_filter.per_target,
+    }
+    limit = {} if link_filter.limit is None else {"limit": str(link_filter.limit)}
+    return {name: as_text(value) for name, value in flags.items() if value} | limit
 
 
 def serialised(root: Element) -> str:

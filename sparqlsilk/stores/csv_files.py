@@ -63,6 +63,8 @@ class CsvFile:
     row_filter: Callable[[str], bool] | None = None
     # The IRIs by which columns are read.
     wanted: tuple[str, ...] = ()
+    # Also every other column that has a name of its own.
+    wants_all: bool = False
     # A table has no classes, so its rows get those that the restriction asks for.
     classes: tuple[str, ...] = ()
 
@@ -78,6 +80,9 @@ class CsvFile:
         in_uri = re.findall("{([^}]*)}", self.uri)
         needed = [name for name in (*names.values(), *in_uri) if name != _INDEX]
         separator, header_line, header = self._layout(lines, needed)
+        if self.wants_all:
+            names |= {COLUMN + _encoded(name): name for name in header if name and header.count(name) == 1}
+            needed += [name for name in names.values() if name != _INDEX]
         places = {name: self._place(name, header, header_line) for name in needed}
         rows = self._rows(lines, separator, header_line, len(header), skipped)
         subjects = [self._subject(number, line, {n: cells[places[n]] for n in in_uri}) for number, line, cells in rows]

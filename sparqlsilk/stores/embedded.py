@@ -51,6 +51,10 @@ class EmbeddedStore(Store):
         if opened is not None and self._folder:
             opened.flush()
 
+    def rest(self) -> None:
+        if self._is_frugal:
+            self.close()
+
     @contextmanager
     def _errors_named(self) -> Iterator[None]:
         try:

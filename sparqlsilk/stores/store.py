@@ -28,6 +28,9 @@ class Store(ABC):
     def close(self) -> None:  # noqa: B027
         """Let go of its files or connections."""
 
+    def rest(self) -> None:  # noqa: B027
+        """Let go of its caches, where memory is short."""
+
     def forget(self) -> None:  # noqa: B027
         """Drop the pages that were kept for resuming."""
 

@@ -14,6 +14,7 @@ from sparqlsilk.operators.measures import (
     sets,
     spatial,
     substrings,
+    tfidf,
     tokens,
 )
 
@@ -31,5 +32,6 @@ __all__ = [
     "sets",
     "spatial",
     "substrings",
+    "tfidf",
     "tokens",
 ]

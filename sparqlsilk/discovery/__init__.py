@@ -1,0 +1,1 @@
+"""Proposes a spec for two data sets, and fits one to labels."""
