@@ -114,8 +114,6 @@ def quality(root: Path, size: int) -> None:
             ]
             share = f"{suggestion.pairs_compared / suggestion.pairs_possible:.0%}"
             missed = f"{len(suggestion.missed)} of {len(suggestion.missed) + len(suggestion.correspondences)}"
-            if suggestion.missed:
-                print(suggestion.missed)
             row(task, scores[0], suggestion.cardinality, share, missed, *scores[1:])
 
 

@@ -19,8 +19,9 @@ with missing_extra("discovery", "suggesting a rule"):
 # A lead is small if this share of the decoys' leads is no larger. They are measured at the best scores.
 _SMALL, _BEST = 0.7, 0.3
 # On a scale from the decoys' mean score (0) to that of the best links (1). Many entities have no match if the band in
-# the middle is emptier than both others, or if the usual entity scores like a decoy.
-_BANDS, _MANY, _LIKE_DECOYS, _CUT = (0.4, 0.7), 0.25, 0.12, 0.55
+# the middle is emptier than both others, or if the usual entity scores like a decoy. The cut is this far on the way to
+# the usual score above the lowest band.
+_BANDS, _SOME, _LIKE_DECOYS, _CUT = (0.4, 0.7), 0.05, 0.12, 0.65
 # To give up one-to-one, it must lose so many true links: in number, of all links, and against the other side.
 _LEAST_REPEATS, _SHARE_OF_LINKS, _LOPSIDED = 5, 0.01, 3
 _WEIGHT_OF_LABEL = 8
@@ -47,12 +48,8 @@ def leads(ranking: Ranking, cardinality: Cardinality, side: int) -> Floats:
 def _doubts(ranking: Ranking, cardinality: Cardinality, side: int) -> Floats:
     """Their mean over some links estimates the share of wrong ones."""
     first, second, third = ranking.top(side, 3)
-    is_best, lowest = first >= np.quantile(first, 1 - _BEST), third.min()
-    # Leads shrink with the scores.
-    scale = np.clip((ranking.scores - lowest) / max(np.median(first[is_best]) - lowest, 1e-9), 0, 1)
-    doubts: Floats = (
-        leads(ranking, cardinality, side) <= scale * np.quantile((second - third)[is_best], _SMALL)
-    ) / _SMALL
+    small = np.quantile((second - third)[first >= np.quantile(first, 1 - _BEST)], _SMALL)
+    doubts: Floats = (leads(ranking, cardinality, side) <= small) / _SMALL
     return doubts
 
 
@@ -62,8 +59,10 @@ def _valley(ranking: Ranking, side: int) -> float:
     decoy, top = second.mean(), np.median(np.sort(first)[-max(3, len(first) // 50) :])
     places = (first - decoy) / max(top - decoy, 1e-9)
     low, middle, high = np.bincount(np.digitize(places, _BANDS), minlength=3) / len(first)
-    is_parted = low >= _MANY and min(low, high) > middle
-    return float(decoy + _CUT * (top - decoy)) if is_parted or np.median(places) < _LIKE_DECOYS else NO_SCORE
+    is_parted = min(low, high) > middle and low >= _SOME
+    if not (high and (is_parted or np.median(places) < _LIKE_DECOYS)):
+        return NO_SCORE
+    return float(decoy + _CUT * (np.median(first[places >= _BANDS[0]]) - decoy))
 
 
 class _Estimate:
@@ -72,9 +71,9 @@ class _Estimate:
     def __init__(self, ranking: Ranking, cardinality: Cardinality, labels: Floats) -> None:
         self._ranking, self._cardinality, sides = ranking, cardinality, SINGLE[cardinality]
         doubts = np.mean([_doubts(ranking, cardinality, side) for side in sides], axis=0)
-        doubts[ranking.scores < min(_valley(ranking, side) for side in sides)] = 1 / _SMALL
+        is_low = ranking.scores < min(_valley(ranking, side) for side in sides)
         self._is_known = ~np.isnan(labels)
-        self._wrong = np.where(self._is_known, 1 - labels, doubts)
+        self._wrong = np.where(self._is_known, 1 - labels, np.where(is_low, 1 / _SMALL, doubts))
 
     def _weights(self, which: Mask) -> Floats:
         return np.where(self._is_known[which], _WEIGHT_OF_LABEL, 1.0)

@@ -139,7 +139,7 @@ def fit_to(
     model = train(evidence, allowed_cardinalities(silk_only), known)
     before = _quality(evidence.among((given.sources, given.targets)), judged)
     after = _quality(_cross_validated(evidence, known, silk_only, seed), judged)
-    proposal, doubtful = propose(model, evidence), _most_doubtful(model, known, count)
+    proposal, doubtful = propose(model, evidence, pair[0].anchor), _most_doubtful(model, known, count)
     ends = (sample.iris.gather(model.ranking.owners(side)[doubtful]) for side, sample in enumerate(pair))
     next_pairs = pl.DataFrame(
         {"source": next(ends), "target": next(ends), "confidence": model.ranking.scores[doubtful].round(3)}

@@ -87,6 +87,8 @@ class Sample:
     fields: list[Field]
     # All entities of the side.
     total: int
+    # The path by whose values the entities were chosen. Matches agree on it more here than at large.
+    anchor: PathInput | None = None
 
     @classmethod
     def read(cls, probe: Probe, iris: pl.Series, more: Sequence[PathInput] = ()) -> "Sample":

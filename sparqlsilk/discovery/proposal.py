@@ -9,7 +9,8 @@ from sparqlsilk.discovery.menu import Choice
 from sparqlsilk.discovery.training import Model
 from sparqlsilk.discovery.writing import Proposal
 from sparqlsilk.operators import Aggregator, create
-from sparqlsilk.spec.model import Aggregate, Compare, Filter, Rule
+from sparqlsilk.spec.model import Aggregate, Compare, Filter, Rule, paths
+from sparqlsilk.spec.paths import PathInput
 
 _FILTERS = {
     "one-to-one": (Filter(one_to_one=True), "Each entity gets one link at most: none seems to have several matches."),
@@ -21,7 +22,8 @@ _FILTERS = {
 }
 
 
-def propose(model: Model, evidence: Evidence) -> Proposal:
+def propose(model: Model, evidence: Evidence, anchor: PathInput | None) -> Proposal:
+    """`anchor` is the source sample's, if the data is large."""
     compares: list[Compare] = []
     reasons, links = [], model.links
     for row, weight, threshold in zip(
@@ -29,7 +31,14 @@ def propose(model: Model, evidence: Evidence) -> Proposal:
     ):
         choice, distances = evidence.choices[row], evidence.distances[row]
         # Without one that is required, a pair with no other values could link on the weakest comparison.
-        required = not any(c.required for c in compares) and bool((distances[links] <= 2 * threshold).all())
+        # On large data, each one that is gives the run an index.
+        may_fail = not choice.compare.measure.normalised or threshold < 0.5
+        is_wanted = (
+            not any(c.required for c in compares)
+            if anchor is None
+            else not (may_fail and anchor in paths(choice.compare.source))
+        )
+        required = is_wanted and bool((distances[links] <= 2 * threshold).all())
         compares.append(replace(choice.compare, threshold=float(threshold), weight=int(weight), required=required))
         shares = [
             (distances[which] <= threshold).sum() / max(np.isfinite(distances[which]).sum(), 1)

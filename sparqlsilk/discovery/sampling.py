@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, product
 
 import numpy as np
@@ -118,5 +119,6 @@ def samples(
             )
 
         for anchor in islice(sorted(product(*usable), key=promise, reverse=True), _ANCHORS_TRIED):
-            yield read(_slices(probes, glimpses, anchor, seed))
+            source, target = read(_slices(probes, glimpses, anchor, seed))
+            yield replace(source, anchor=anchor[0].paths[0]), replace(target, anchor=anchor[1].paths[0])
     yield read([probe.first(LARGEST_SAMPLE) for probe in probes])

@@ -156,7 +156,9 @@ def suggest(
         unpruned = align(every_pair, overlap.samples, overlap.likeness, *overlap.likely) if audit else []
         missed = tuple((str(c.source), str(c.target)) for c in unpruned if (c.source, c.target) not in overlap.compared)
         found = Suggestion(
-            text=spec_text(propose(model, evidence), (origins[0], origins[1]), names.prefixes, note, folder),
+            text=spec_text(
+                propose(model, evidence, ours.anchor), (origins[0], origins[1]), names.prefixes, note, folder
+            ),
             alignment=edoal.write(classes, overlap.correspondences),
             source_class=classes[0],
             target_class=classes[1],

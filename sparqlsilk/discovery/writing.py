@@ -46,7 +46,7 @@ def comment(text: str, depth: int) -> Element:
 
 def rule_element(proposal: Proposal, variables: tuple[str, str], folder: Path) -> Element:
     element = etree.Element("LinkageRule")
-    RuleWriter(*variables, folder).add(element, proposal.rule)
+    RuleWriter(*variables, folder, "2.7").add(element, proposal.rule)
     for compare, reason in zip(list(element.iter("Compare")), proposal.reasons, strict=True):
         compare.addprevious(comment(reason, 3 + len(list(compare.iterancestors()))))
     if attributes := filter_attributes(proposal.filter):

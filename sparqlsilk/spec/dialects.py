@@ -11,6 +11,8 @@ _FAMILIES: dict[str, tuple[type[Operator], str]] = {
     "Aggregate": (Aggregator, "type"),
     "TransformInput": (Transform, "function"),
 }
+# Before, they had the first of their aliases.
+RENAMED_IN_3 = ("substringDistance", "constantDistance", "log")
 _RULES = "(//LinkageRule | //LinkCondition)"
 _SIMILARITY_PARAMS = (
     "//Compare/Param[@name='max_days' or @name='maxDays' or @name='curveStyle']"
@@ -48,7 +50,7 @@ def _of_silk3(root: Element) -> Iterator[str]:
     for element in root.iterfind(".//LinkageRule//*"):
         family, attribute = _FAMILIES.get(element.tag, (None, ""))
         if family and (definition := find(family, name := element.get(attribute, ""))):
-            renamed = name == definition.id and name in ("substringDistance", "constantDistance", "log")
+            renamed = name == definition.id and name in RENAMED_IN_3
             if definition.origin == "Silk 3" or renamed:
                 yield f'the {family.kind} "{name}"'
             params = (param.get("name") for param in element.findall("Param"))

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from lxml import etree
 
-from sparqlsilk.operators import Operator
+from sparqlsilk.operators import Dialect, Operator
+from sparqlsilk.spec.dialects import RENAMED_IN_3
 from sparqlsilk.spec.document import Element
 from sparqlsilk.spec.model import Compare, Filter, Input, Rule
 from sparqlsilk.spec.paths import TAGGED_END, PathInput
@@ -41,13 +42,20 @@ def serialised(root: Element) -> str:
 
 
 class RuleWriter:
-    def __init__(self, source_variable: str, target_variable: str, folder: Path) -> None:
+    def __init__(self, source_variable: str, target_variable: str, folder: Path, dialect: Dialect = "3") -> None:
         """Files that parameters name are written relative to `folder`."""
         self._variables, self._folder = (source_variable, target_variable), folder
+        self._dialect = dialect
+
+    def _id(self, operator: Operator) -> str:
+        """The id must not give another dialect away."""
+        return operator.aliases[0] if operator.id in RENAMED_IN_3 and self._dialect != "3" else operator.id
 
     def add(self, parent: Element, rule: Rule) -> Element:
         if isinstance(rule, Compare):
-            element = etree.SubElement(parent, "Compare", metric=rule.measure.id, threshold=as_text(rule.threshold))
+            element = etree.SubElement(
+                parent, "Compare", metric=self._id(rule.measure), threshold=as_text(rule.threshold)
+            )
             element.attrib.update({"sameLanguage": "true"} if rule.same_language else {})
             for node, variable in zip((rule.source, rule.target), self._variables, strict=True):
                 self._add_input(element, node, variable)
@@ -66,7 +74,7 @@ class RuleWriter:
             slash = "/" if steps and steps[0] not in "/\\[" else ""
             etree.SubElement(parent, "Input", path=f"?{variable}{slash}{steps}")
             return
-        element = etree.SubElement(parent, "TransformInput", function=node.transform.id)
+        element = etree.SubElement(parent, "TransformInput", function=self._id(node.transform))
         for child in node.inputs:
             self._add_input(element, child, variable)
         self._add_arguments(element, node.transform)
