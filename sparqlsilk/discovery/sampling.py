@@ -71,12 +71,8 @@ def _slices(probes: Sequence[Probe], glimpses: Sequence[Sample], anchor: Sequenc
         chosen, sizes = list[str](), np.zeros(2)
         for start in np.random.default_rng(seed).permutation(sorted(counts[smaller])).tolist():
             # A start that a glimpse has seldom or never seen is rarer than it looks.
-            more = np.array(
-                [
-                    max(c[start] - 0.8, 0.2) * side.total / len(side.iris)
-                    for c, side in zip(counts, glimpses, strict=True)
-                ]
-            )
+            seen = np.array([count[start] for count in counts])
+            more = seen + np.maximum(seen - 0.8, 0.2) * [side.total / len(side.iris) - 1 for side in glimpses]
             if (sizes + more).max() <= LARGEST_SAMPLE / 2 and more.max() <= LARGEST_SAMPLE / _LEAST_STARTS:
                 chosen, sizes = [*chosen, start], sizes + more
         if len(chosen) >= min(_LEAST_STARTS, len(glimpses[smaller].iris) / 2):
