@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from sparqlsilk.identity.hashing import HashReport, hash_bnodes
     from sparqlsilk.identity.keys import KeysResult, keys
     from sparqlsilk.identity.reconciling import ReconcileReport, reconcile
+    from sparqlsilk.inference.inferring import Inference, infer
+    from sparqlsilk.inference.results import Validation, Violation
+    from sparqlsilk.inference.validating import validate
     from sparqlsilk.linker.doctor import doctor
     from sparqlsilk.linker.explanation import Explanation, explain
     from sparqlsilk.linker.load import load
@@ -36,6 +39,7 @@ __all__ = [
     "Explanation",
     "FuseReport",
     "HashReport",
+    "Inference",
     "InputError",
     "KeysResult",
     "Learning",
@@ -52,6 +56,8 @@ __all__ = [
     "Suggestion",
     "Translation",
     "Upgrade",
+    "Validation",
+    "Violation",
     "__version__",
     "check",
     "doctor",
@@ -59,6 +65,7 @@ __all__ = [
     "explain",
     "fuse",
     "hash_bnodes",
+    "infer",
     "keys",
     "learn",
     "link",
@@ -71,6 +78,7 @@ __all__ = [
     "suggest",
     "translate",
     "upgrade",
+    "validate",
 ]
 
 # Imported on first use, so that `sparqlsilk --help` loads no heavy library.
@@ -80,6 +88,7 @@ _MODULES = {
     "Explanation": "linker.explanation",
     "FuseReport": "identity.fusing",
     "HashReport": "identity.hashing",
+    "Inference": "inference.inferring",
     "KeysResult": "identity.keys",
     "Learning": "discovery.learning",
     "Link": "links.linkset",
@@ -92,12 +101,15 @@ _MODULES = {
     "Suggestion": "discovery.suggesting",
     "Translation": "discovery.translating",
     "Upgrade": "spec.upgrading",
+    "Validation": "inference.results",
+    "Violation": "inference.results",
     "check": "spec.checking",
     "doctor": "linker.doctor",
     "evaluate": "links.evaluation",
     "explain": "linker.explanation",
     "fuse": "identity.fusing",
     "hash_bnodes": "identity.hashing",
+    "infer": "inference.inferring",
     "keys": "identity.keys",
     "learn": "discovery.learning",
     "link": "linker.pipeline",
@@ -110,6 +122,7 @@ _MODULES = {
     "suggest": "discovery.suggesting",
     "translate": "discovery.translating",
     "upgrade": "spec.upgrading",
+    "validate": "inference.validating",
 }
 
 if not TYPE_CHECKING:

@@ -11,6 +11,7 @@ from sparqlsilk.cli.evaluate import evaluate
 from sparqlsilk.cli.explain import explain
 from sparqlsilk.cli.fuse import fuse
 from sparqlsilk.cli.hash_bnodes import hash_bnodes
+from sparqlsilk.cli.infer import infer
 from sparqlsilk.cli.keys import keys
 from sparqlsilk.cli.learn import learn
 from sparqlsilk.cli.link import link
@@ -21,6 +22,7 @@ from sparqlsilk.cli.sample import sample
 from sparqlsilk.cli.suggest import suggest
 from sparqlsilk.cli.translate import translate
 from sparqlsilk.cli.upgrade import upgrade
+from sparqlsilk.cli.validate import validate
 from sparqlsilk.version import __version__
 
 
@@ -41,6 +43,8 @@ from sparqlsilk.version import __version__
         keys,
         reconcile,
         fuse,
+        infer,
+        validate,
         doctor,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -50,7 +54,7 @@ from sparqlsilk.version import __version__
 def main(debug: bool) -> None:
     """Find which RDF identifiers name the same thing, with Silk link specifications.
 
-    Exit status: 0 done, 1 the run failed, 2 bad usage or input.
+    Exit status: 0 done, 1 the run failed or found violations, 2 bad usage or input.
     """
 
 

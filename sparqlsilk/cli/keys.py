@@ -15,6 +15,7 @@ from sparqlsilk.cli.options import description_options, graph_options, summary_o
 @click.option("--graph", metavar="IRI", help="Read this named graph.")
 @click.option("--key", metavar="PATH[,PATH...]", multiple=True, help="A key; commas make it compound, \\ inbound.")
 @click.option("--axioms", is_flag=True, help="Use the keys that the data declares in OWL.")
+@click.option("-s", "--schema", metavar="FILE", help="Use the identifiers and unique_keys of this LinkML schema.")
 @click.option("--subsets", is_flag=True, help="Link a description to the one that contains it.")
 @description_options
 @click.option("--min-pairs", type=int, metavar="N", help="The smallest description for --subsets.  [default: 3]")

@@ -160,6 +160,25 @@ summary_options = _together(
 )
 
 
+schema_options = _together(
+    click.option("-s", "--schema", metavar="FILE", required=True, help="The LinkML schema."),
+    click.option("-r", "--rules", metavar="FILE", multiple=True, help="Further rules, in Souffle's syntax."),
+    click.option(
+        "-C", "--target-class", metavar="CLASS", help="The class of DATA's root or rows.  [default: the tree_root]"
+    ),
+    click.option("--graph", metavar="IRI", help="Read this named graph of --endpoint or --store, or of DATA."),
+    store_options,
+    click.option("-d", "--directory", metavar="DIR", help="Keep the rules, their SPARQL and each relation there."),
+    click.option(
+        "--max-rounds",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Stop a recursion after so many rounds.  [default: 1000]",
+    ),
+    click.option("-q", "--quiet", is_flag=True, help="Print no progress and no summary."),
+)
+
+
 def with_password(options: dict[str, Any]) -> dict[str, Any]:
     """Ask for the password of --user, where there is a terminal to ask on."""
     if options["user"] and "SPARQLSILK_PASSWORD" not in os.environ and sys.stdin.isatty():

@@ -72,6 +72,7 @@ def keys(
     graph: str | None = None,
     key: Sequence[str] = (),
     axioms: bool = False,
+    schema: str | PathLike[str] | None = None,
     subsets: bool = False,
     classes: Sequence[str] = (),
     require: Sequence[str] = (),
@@ -85,12 +86,12 @@ def keys(
     **store: Unpack[StoreArguments],
 ) -> KeysResult:
     """Link the entities of the file `data`, or of `graph` in a store. The options are those of the `keys` command."""
-    if not (key or axioms or subsets):
-        raise InputError("say what to link by: --key, --axioms or --subsets")
+    if not (key or axioms or schema or subsets):
+        raise InputError("say what to link by: --key, --axioms, --schema or --subsets")
     if mint is not None and not checked_iri(mint).isascii():
         raise InputError("--mint must be ASCII; percent-encode other characters")
-    if mint is not None and not (key or axioms):
-        raise InputError("--mint needs --key or --axioms")
+    if mint is not None and not (key or axioms or schema):
+        raise InputError("--mint needs --key, --axioms or --schema")
     if (classes and not (key or subsets)) or (require and not subsets):
         raise InputError("--class is for --key and --subsets, and --require for --subsets")
     if max_group < 2 or min_pairs < 1:
@@ -100,6 +101,7 @@ def keys(
     types, required = full_iris(classes, prefixes), full_iris(require, prefixes)
     key_types: Sequence[str | None] = [*types] or [None]
     found = [_Key(_paths(text, prefixes), type) for text in as_list(key) for type in key_types]
+    found += [] if schema is None else _from_schema(Path(schema))
     with ExitStack() as stack:
         write = output and formats.FORMATS[formats.for_path(Path(output))].write
         pending = output and stack.enter_context(PendingFile(Path(output)))
@@ -123,6 +125,21 @@ def keys(
         names = tuple(dict.fromkeys(each.name for each in found))
         report = KeysReport(opened.store.size(stage), names, tuple(skipped), ambiguous, too_common, tuple(warnings))
     return KeysResult(report, links)
+
+
+def _from_schema(file: Path) -> list[_Key]:
+    from sparqlsilk.inference.schema import Schema
+
+    schema = Schema(file)
+    found = [
+        _Key(tuple(PathInput((Move(slot.iri),)) for slot in slots), schema.class_iris[name])
+        for name, key, slots in schema.unique_keys()
+        # A `key` slot is unique only within one list.
+        if not (slots[0].definition.key and key == slots[0].name)
+    ]
+    if not found:
+        raise InputError("has no identifier and no unique_keys", file)
+    return found
 
 
 def _paths(text: str, prefixes: Mapping[str, str] | None) -> tuple[PathInput, ...]:

@@ -28,8 +28,11 @@ _CURIE_MAP_ENTRY = re.compile(r"""#\s+([\w.-]+):\s*(?:'(.*)'|"(.*)"|(\S+))\s*"""
 
 
 def as_rows(rows: pl.DataFrame, separator: str) -> str:
-    # An absolute IRI starts with a letter. Anything else from a lax store must not become a formula.
-    guarded = rows.with_columns(pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'$1"))
+    """Text that a spreadsheet would take for a formula gets an apostrophe."""
+    cells = pl.col(pl.String)
+    guarded = rows.with_columns(
+        pl.when(cells.str.contains(r"^-[0-9.]+$")).then(cells).otherwise(cells.str.replace(r"^([=+\-@\t\r])", "'$1"))
+    )
     return guarded.write_csv(separator=separator, include_header=False)
 
 

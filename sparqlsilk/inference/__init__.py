@@ -1,0 +1,1 @@
+"""LinkML schemas and Datalog rules, run in a store."""

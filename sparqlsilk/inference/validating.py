@@ -1,0 +1,105 @@
+"""Checks data against a schema and rules."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Unpack
+
+from sparqlsilk.errors import InputError, unknown
+from sparqlsilk.inference.instances import UNNAMED
+from sparqlsilk.inference.program import RESULTS
+from sparqlsilk.inference.results import FORMATS, Validation, Violation
+from sparqlsilk.inference.schema import Schema
+from sparqlsilk.inference.schema_checks import PATTERN, UNDESCRIBED
+from sparqlsilk.inference.session import File, Session, open_session
+from sparqlsilk.linker.options import Options, StoreArguments
+from sparqlsilk.links.files import PendingFile, check_not_read
+from sparqlsilk.spec.builder import Data
+from sparqlsilk.stores.templates import Select
+from sparqlsilk.stores.terms import is_iri
+
+_BY_EXTENSION = {
+    ".txt": "table",
+    ".tsv": "tsv",
+    ".csv": "csv",
+    ".yaml": "yaml",
+    ".yml": "yaml",
+    ".json": "json",
+    ".ttl": "shacl",
+}
+
+
+def _found(session: Session) -> Iterator[Violation]:
+    """Each is put down to the subject's own class, and not to the one above it that has the constraint."""
+    schema, classes = session.schema, defaultdict(list)
+    by_iri = {iri: name for name, iri in schema.class_iris.items()}
+    for subject, iri in session.store.select(
+        Select.of("inference/classes.rq", at=session.layout, results=RESULTS)
+    ).iter_rows():
+        classes[subject] += [by_iri[iri]] if iri in by_iri else []
+    patterns = {
+        PATTERN + s.definition.pattern
+        for slots in schema.slots.values()
+        for s in slots.values()
+        if s.definition.pattern
+    }
+    for kind, subject, name, slot, value, message in session.evaluation.tuples(RESULTS).iter_rows():
+        # Stores differ on regular expressions, so they only rule out what surely matches.
+        if message in patterns and re.search(message.removeprefix(PATTERN), value):
+            continue
+        own = min((found for found in classes[subject] if name in schema.ancestors(found)), default=name)
+        yield Violation(
+            schema.short(kind), subject, own, slot, value, message, "WARNING" if message == UNDESCRIBED else "ERROR"
+        )
+
+
+def _validation(schema: Schema, violations: Sequence[Violation]) -> Validation:
+    iris = schema.class_iris | {
+        f"{name}.{slot.name}": slot.iri for name, slots in schema.slots.items() for slot in slots.values()
+    }
+
+    def short(text: str) -> str:
+        if is_iri(text) and (text.startswith(UNNAMED) or schema.as_iri(text)):
+            iris[name := text.removeprefix(UNNAMED) if text.startswith(UNNAMED) else schema.short(text)] = text
+            return name
+        return text
+
+    results = {replace(found, subject=short(found.subject), value=short(found.value)) for found in violations}
+    ordered = sorted(results, key=lambda found: (found.severity, found.subject, found))
+    return Validation(tuple(ordered), tuple(schema.unchecked()), iris)
+
+
+def validate(
+    schema: File,
+    data: Data | None = None,
+    *,
+    graph: str | None = None,
+    rules: Sequence[File] = (),
+    target_class: str | None = None,
+    output: File | None = None,
+    format: str | None = None,
+    directory: File | None = None,
+    max_rounds: int = 1_000,
+    **store: Unpack[StoreArguments],
+) -> Validation:
+    """Check a file, or `graph` in a store, with what follows from it. The options are those of the `validate` command."""
+    if format not in (None, *FORMATS):
+        raise InputError(unknown("format", str(format), FORMATS))
+    if output is not None and not (format := format or _BY_EXTENSION.get(Path(output).suffix.lower())):
+        raise InputError(f"cannot tell the format from the extension; use one of {', '.join(_BY_EXTENSION)}", output)
+    check_not_read(output, schema, data, *rules)
+    details = {"rules": rules, "target_class": target_class, "max_rounds": max_rounds, "directory": directory}
+    with ExitStack() as stack:
+        pending = None if output is None else stack.enter_context(PendingFile(Path(output)))
+        with open_session(schema, data, graph, Options(**store), **details, validates=True) as session:  # type: ignore[arg-type]
+            session.evaluation.run(session.program.clauses if directory else [RESULTS])
+            found = _validation(
+                session.schema, [*_found(session), *(session.instances.violations if session.instances else ())]
+            )
+        if pending and format:
+            pending.write([found.text(format)])
+            pending.commit()
+    return found
