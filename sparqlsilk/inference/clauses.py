@@ -1,6 +1,6 @@
 """Checks a rule, and rewrites it in terms that SPARQL has."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
@@ -23,16 +23,21 @@ class Name(NamedTuple):
 
 
 def matching(patterns: Iterable[Pattern], prefix: str) -> Match:
-    """Literals and expressions become tests, because stores differ on which literals are one term."""
+    """Literals and expressions become tests, because stores differ on which literals are one term.
+
+    So does a variable that comes twice in a pattern, which Virtuoso can overlook.
+    """
     numbers, tests = count(), []
 
-    def plain(term: Term) -> Term:
-        if isinstance(term, Variable) or term.kind == "iri":
-            return term
-        tests.append(Call("=", (variable := Variable(f"{prefix}{next(numbers)}"), term)))
-        return variable
+    def plain(terms: tuple[Term, ...]) -> Iterator[Term]:
+        for at, term in enumerate(terms):
+            if term.kind == "iri" or (isinstance(term, Variable) and term not in terms[:at]):
+                yield term
+            else:
+                tests.append(Call("=", (variable := Variable(f"{prefix}{next(numbers)}"), term)))
+                yield variable
 
-    return Match(tuple(replace(pattern, terms=tuple(map(plain, pattern.terms))) for pattern in patterns), tuple(tests))
+    return Match(tuple(replace(pattern, terms=tuple(plain(pattern.terms))) for pattern in patterns), tuple(tests))
 
 
 class _Compiler:
@@ -135,12 +140,13 @@ class _Compiler:
         counts = []
         for number, counting in enumerate(condition for condition in body if isinstance(condition, Count)):
             counts.append(self._counted(counting, number, tests))
-            tests.append(Call("=", (counting.result, Call("or_zero", (counts[-1].result,)))))
+            value = counts[-1].result if counts[-1].is_positive else Call("or_zero", (counts[-1].result,))
+            tests.append(Call("=", (counting.result, value)))
         self._values |= {counted.result: counted.result for counted in counts}
         tests += [Call("!", (Call("all", tuple(self._literal_tests(atom))),)) for atom in literals if atom.is_negated]
         tests = [Call(test.name, tuple(map(self._filled, test.arguments))) for test in self._assign(tests)]
 
-        joined, present, bound = [], [], set[Variable]()
+        joined, present, bound = list[Pattern](), [], set[Variable]()
         for number, pattern in enumerate(positive):
             own = {term for term in pattern.terms if isinstance(term, Variable) and not term.is_wildcard} - bound
             if own or not joined or pattern.relation.kind != "class":

@@ -1,5 +1,6 @@
 """Runs a program to its fixpoint, as updates on two scratch graphs."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import count
@@ -40,8 +41,9 @@ class Layout:
 
     @staticmethod
     def variable(variable: Variable) -> str:
-        name = variable.name
-        return f"?{name}" if name.isascii() and name.isalnum() else f"?_{name.encode().hex()}"
+        """The compiler's own variables start with "#", and wildcards with "_"."""
+        name = re.sub("^#", "_", re.sub("^_", "_any", variable.name))
+        return f"?{name}" if re.fullmatch("[A-Za-z0-9_]+", name) else f"?_x{name.encode().hex()}"
 
 
 def _all_of(relation: Relation, columns: int) -> Pattern:
@@ -84,7 +86,7 @@ class Evaluation:
             self._trace(" ;\n".join(updates))
             self._store.update(*updates, repeatable=self._layout.profile.atomic_requests)
 
-    def _text(self, clause: Clause, number: int | None, new: int | None = None) -> str:
+    def _text(self, clause: Clause, number: int | None, new: int | None = None, *, is_recursive: bool = True) -> str:
         """With a `number`, what it derives is marked as new in that round. The pattern `new` reads the round before."""
         head, match = clause.head, clause.match
         if new is not None:
@@ -97,8 +99,12 @@ class Evaluation:
             resources = [term for term in head.terms[: 1 + (head.relation.kind == "triple")] if term.kind != "iri"]
             tests = (*match.tests, *(Call("!", (Call("is_literal", (term,)),)) for term in resources))
             clause = replace(clause, match=replace(match, tests=tests))
-        is_new = replace(clause, absent=(*clause.absent, matching([head], "#h")))
-        return render("inference/rule.ru", at=self._layout, clause=is_new, round=number, reads_new=new is not None)
+        columns = tuple(t if isinstance(t, Constant) else Variable(f"#column{at}") for at, t in enumerate(head.terms))
+        derived = replace(head, terms=columns)
+        # A table may have a tuple twice, as long as no recursion takes it for new.
+        known = matching([derived], "#h") if is_recursive or head.relation.kind != "table" else None
+        values = {"derived": derived, "known": known, "round": number, "reads_new": new is not None}
+        return render("inference/rule.ru", at=self._layout, clause=clause, **values)
 
     def _add_facts(self, facts: list[Pattern]) -> None:
         for start in range(0, len(facts), _FACTS_PER_UPDATE):
@@ -115,7 +121,7 @@ class Evaluation:
         # What is new in a relation that overlaps others cannot be told by its name.
         is_marked = all(read in stratum.relations for c in recursive for read in c.needs if stratum.grows(read))
         is_marked &= all(a == b or not a.feeds(b) for a in stratum.relations for b in stratum.relations)
-        self._update([self._text(clause, None) for clause in rules if clause not in recursive])
+        self._update([self._text(clause, None, is_recursive=False) for clause in rules if clause not in recursive])
         if recursive:
             (self._semi_naively if is_marked else self._naively)(stratum, recursive)
         if facts or rules:

@@ -14,7 +14,7 @@ from sparqlsilk.errors import InputError
 from sparqlsilk.inference.documents import document_text
 from sparqlsilk.inference.instances import UNNAMED, Instances, is_instance_data
 from sparqlsilk.inference.relations import TRIPLE
-from sparqlsilk.inference.session import File, Session, open_session
+from sparqlsilk.inference.session import File, Session, Setup, open_session
 from sparqlsilk.linker.options import Options, StoreArguments
 from sparqlsilk.links.files import PendingFile, check_not_read
 from sparqlsilk.links.tables import as_rows
@@ -96,12 +96,12 @@ def infer(
         raise InputError("only instance data can be written as objects, and only whole; write .ttl or .nt", file)
     syntax = syntax_to_write(file) if file and not as_objects else ox.RdfFormat.TURTLE
     check_not_read(output, schema, data, *rules)
-    details = {"rules": rules, "target_class": target_class, "max_rounds": max_rounds, "directory": directory}
+    setup = Setup(rules, target_class, max_rounds, directory)
     with ExitStack() as stack:
         pending = file and stack.enter_context(PendingFile(file))
         session = stack.enter_context(
-            open_session(schema, data, graph, Options(graph=into, **store), **details, validates=False)
-        )  # type: ignore[arg-type]
+            open_session(schema, data, graph, Options(graph=into, **store), setup, validates=False)
+        )
         layout, instances, warnings, text = session.layout, session.instances, session.schema.unchecked(), None
         if into is not None:
             session.scratch.check_writable(session.store, into)

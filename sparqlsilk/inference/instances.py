@@ -250,7 +250,8 @@ class Instances:
                 if not values:
                     continue
                 if slot.is_inlined or not (slot.definition.multivalued or (given is None and len(values) == 1)):
-                    yield f"{self._schema.short(node)} cannot take the inferred {slot.name} {', '.join(map(str, values))}"
+                    listed = ", ".join(map(str, values))
+                    yield f"{self._schema.short(node)} cannot take the inferred {slot.name} {listed}"
                 elif slot.definition.multivalued:
                     earlier = given if isinstance(given, list) else [] if given is None else [given]
                     content[key] = earlier + [value for value in values if value not in earlier]

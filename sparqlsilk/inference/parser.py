@@ -79,8 +79,8 @@ class _Builder:
             case "number":
                 return Constant("decimal", str(first)) if "." in first else Constant("integer", str(int(first)))
             case "negative" if rest[0].data == "number":
-                number = self.term(rest[0])
-                return replace(number, text=f"-{number.text}")  # type: ignore[union-attr, call-arg]
+                digits = rest[0].children[0]
+                return Constant("decimal", f"-{digits}") if "." in digits else Constant("integer", str(-int(digits)))
             case "negative":
                 return Call("-", (Constant("integer", "0"), self.term(rest[0], depth + 1)))
             case "operation":

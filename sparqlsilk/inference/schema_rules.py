@@ -98,7 +98,8 @@ class Rules:
         values = self.schema.permissible_values(slot.range_enum)
         for (text, value), constant in zip(values.items(), self.enum_values(slot.range_enum), strict=True):
             if test := annotation(value, "expr"):
-                body = f"{self.value(source, 'i', 'x')}, {kind}(x, v), {self.member(name, 'i')}, ({' '.join(str(test).split())})"
+                in_one_line = " ".join(str(test).split())
+                body = f"{self.value(source, 'i', 'x')}, {kind}(x, v), {self.member(name, 'i')}, ({in_one_line})"
                 yield (slot.range_enum, text, "expr"), f"{self.value(slot, 'i', constant)} :- {body}."
 
     def _definition(self, name: str) -> Iterator[str]:

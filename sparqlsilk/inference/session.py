@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyoxigraph as ox
 
@@ -35,6 +35,13 @@ from sparqlsilk.stores.store import Store
 from sparqlsilk.stores.templates import Select
 
 File = str | PathLike[str]
+
+
+class Setup(NamedTuple):
+    rules: Sequence[File]
+    target_class: str | None
+    max_rounds: int
+    directory: File | None
 
 
 @dataclass(frozen=True)
@@ -113,14 +120,12 @@ def open_session(
     data: Data | None,
     graph: str | None,
     options: Options,
+    setup: Setup,
     *,
-    rules: Sequence[File],
-    target_class: str | None,
-    max_rounds: int,
-    directory: File | None,
     validates: bool,
 ) -> Iterator[Session]:
     """`directory` gets the rules and their SPARQL, and after a run without an error a table for each relation."""
+    rules, target_class, max_rounds, directory = setup
     if data is None and (graph is None or not (options.endpoint or options.store)):
         raise InputError("give a data file, or --graph with --endpoint or --store")
     schema = Schema(Path(schema_file))
@@ -151,10 +156,8 @@ def open_session(
             _load(store, asserted, source, graph and checked_iri(graph))
         if graph is not None and not store.size(asserted):
             raise InputError(f"<{graph}> is empty, or not in {store.name if source is None else data}")
-        layout, updates = (
-            Layout(store.profile, asserted, scratch.graph(store), scratch.graph(store), frozenset(program.direct)),
-            [],
-        )
+        layout = Layout(store.profile, asserted, scratch.graph(store), scratch.graph(store), frozenset(program.direct))
+        updates: list[str] = []
         evaluation = Evaluation(
             program, store, layout, max_rounds, updates.append if directory else lambda update: None
         )

@@ -14,7 +14,7 @@ from sparqlsilk.inference.program import RESULTS
 from sparqlsilk.inference.results import FORMATS, Validation, Violation
 from sparqlsilk.inference.schema import Schema
 from sparqlsilk.inference.schema_checks import PATTERN, UNDESCRIBED
-from sparqlsilk.inference.session import File, Session, open_session
+from sparqlsilk.inference.session import File, Session, Setup, open_session
 from sparqlsilk.linker.options import Options, StoreArguments
 from sparqlsilk.links.files import PendingFile, check_not_read
 from sparqlsilk.spec.builder import Data
@@ -34,7 +34,7 @@ _BY_EXTENSION = {
 
 def _found(session: Session) -> Iterator[Violation]:
     """Each is put down to the subject's own class, and not to the one above it that has the constraint."""
-    schema, classes = session.schema, defaultdict(list)
+    schema, classes = session.schema, defaultdict[str, list[str]](list)
     by_iri = {iri: name for name, iri in schema.class_iris.items()}
     for subject, iri in session.store.select(
         Select.of("inference/classes.rq", at=session.layout, results=RESULTS)
@@ -85,16 +85,16 @@ def validate(
     max_rounds: int = 1_000,
     **store: Unpack[StoreArguments],
 ) -> Validation:
-    """Check a file, or `graph` in a store, with what follows from it. The options are those of the `validate` command."""
+    """Check a file, or `graph` in a store, with what follows from it. The options are the command's."""
     if format not in (None, *FORMATS):
         raise InputError(unknown("format", str(format), FORMATS))
     if output is not None and not (format := format or _BY_EXTENSION.get(Path(output).suffix.lower())):
         raise InputError(f"cannot tell the format from the extension; use one of {', '.join(_BY_EXTENSION)}", output)
     check_not_read(output, schema, data, *rules)
-    details = {"rules": rules, "target_class": target_class, "max_rounds": max_rounds, "directory": directory}
+    setup = Setup(rules, target_class, max_rounds, directory)
     with ExitStack() as stack:
         pending = None if output is None else stack.enter_context(PendingFile(Path(output)))
-        with open_session(schema, data, graph, Options(**store), **details, validates=True) as session:  # type: ignore[arg-type]
+        with open_session(schema, data, graph, Options(**store), setup, validates=True) as session:
             session.evaluation.run(session.program.clauses if directory else [RESULTS])
             found = _validation(
                 session.schema, [*_found(session), *(session.instances.violations if session.instances else ())]
