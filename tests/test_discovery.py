@@ -159,8 +159,9 @@ def edoal_file(folder, *cells):
 
 
 def test_another_tools_alignment(folder):
-    value = '<e:comparator rdf:resource="http://ns.inria.org/edoal/1.0/#equals"/><e:value><e:Literal e:string="big"/></e:value>'
-    big = f'<e:AttributeValueRestriction><e:onAttribute><e:Property about="size"/></e:onAttribute>{value}</e:AttributeValueRestriction>'
+    big = """<e:AttributeValueRestriction><e:onAttribute><e:Property about="size"/></e:onAttribute>
+        <e:comparator rdf:resource="http://ns.inria.org/edoal/1.0/#equals"/>
+        <e:value><e:Literal e:string="big"/></e:value></e:AttributeValueRestriction>"""
     name = '<e:Property about="name"/>'
     alignment = edoal_file(
         folder,

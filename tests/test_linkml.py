@@ -131,10 +131,12 @@ def test_inference_from_a_graph_into_another(store, schema):
 
 
 def test_each_kind_of_violation(store, schema):
-    data = store.add(""":fine a :Tool; :code "é"; :debt 0, 0; :born "2001-02-03"^^xsd:date; :is_old true; :colour "grün" .
+    data = store.add("""
+        :fine a :Tool; :code "é"; :debt 0, 0; :born "2001-02-03"^^xsd:date; :is_old true; :colour "grün" .
         :a a :Tool; :code "xy"; :debt 0.5; :born "soon"; :tags "1", "2", "3"; :colour "blue"; :nickname "n"; :owner :b .
         :b a :Thing; :code "k"; :debt -3; :born "2001-02-03"^^xsd:date; :is_old "yes"; :owner :nobody .
-        :c a :Thing; :code "k", "l"; :born "2001-02-03"^^xsd:date; :debt "none" . :o a :Owner . [] a :Owner; :nickname "n" .""")
+        :c a :Thing; :code "k", "l"; :born "2001-02-03"^^xsd:date; :debt "none" .
+        :o a :Owner . [] a :Owner; :nickname "n" .""")
     result = sparqlsilk.validate(schema, graph=data, **store.options)
     assert {
         (kind, re.sub("^_:.*", "_", subject).removeprefix("ex:"), slot) for kind, subject, slot in found(result)

@@ -23,6 +23,7 @@ from sparqlsilk.cli.suggest import suggest
 from sparqlsilk.cli.translate import translate
 from sparqlsilk.cli.upgrade import upgrade
 from sparqlsilk.cli.validate import validate
+from sparqlsilk.cli.workbench import workbench
 from sparqlsilk.version import __version__
 
 
@@ -38,6 +39,7 @@ from sparqlsilk.version import __version__
         learn,
         sample,
         evaluate,
+        workbench,
         load,
         hash_bnodes,
         keys,

@@ -55,15 +55,15 @@ def progress_display(quiet: bool) -> Iterator["Progress"]:
 
 
 @contextmanager
-def report_writer(file: str | None) -> Iterator[Callable[[str], None]]:
+def report_writer(file: str | None, extensions: tuple[str, ...] = (".json",)) -> Iterator[Callable[[str], None]]:
     """Checks the file of --report before the work, and gives the function that writes it."""
     from sparqlsilk.links.files import PendingFile
 
     if file is None:
         yield lambda text: None
         return
-    if not file.lower().endswith(".json"):
-        raise InputError("a report's name must end in .json", file)
+    if not file.lower().endswith(extensions):
+        raise InputError(f"a report's name must end in {' or '.join(extensions)}", file)
     with PendingFile(Path(file)) as pending:
         yield lambda text: pending.write([text])
         pending.commit()

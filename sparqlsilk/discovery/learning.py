@@ -29,6 +29,7 @@ from sparqlsilk.linker.execution import whole
 from sparqlsilk.linker.job import Task, given_spec
 from sparqlsilk.linker.options import Options, ReadArguments
 from sparqlsilk.linker.reading import SideData
+from sparqlsilk.linker.report import Progress
 from sparqlsilk.links.evaluation import Quality
 from sparqlsilk.links.files import PendingFile, check_not_read
 from sparqlsilk.links.labels import read_labels, sheet_text
@@ -74,11 +75,12 @@ def _quality(links: Mask, labels: Floats) -> Quality:
     )
 
 
-def _cross_validated(evidence: Evidence, labels: Floats, silk_only: bool, seed: int) -> Mask:
+def _cross_validated(evidence: Evidence, labels: Floats, silk_only: bool, seed: int, progress: Progress) -> Mask:
     """The links by models that saw no label of the same source."""
     sources, links = evidence.candidates.sources, np.zeros(len(labels), np.bool_)
     folds = (np.random.default_rng(seed).permutation(sources.max() + 1) % _FOLDS)[sources]
     for fold in range(_FOLDS):
+        progress("learn", fold / _FOLDS)
         model = train(evidence, allowed_cardinalities(silk_only), np.where(folds == fold, np.nan, labels))
         links |= model.links & (folds == fold)
     return links
@@ -104,10 +106,11 @@ def fit_to(
     probes: Sequence[Probe],
     options: Options,
     *,
-    silk_only: bool,
-    seed: int,
-    count: int,
-    keeps_comparisons: bool,
+    silk_only: bool = False,
+    seed: int = 0,
+    count: int = 0,
+    keeps_comparisons: bool = True,
+    progress: Progress = lambda stage, share: None,
 ) -> tuple[Proposal | None, Learning]:
     """No proposal if the task's own rule is as good. The `Learning` has no text yet."""
     plan, needed = task.plan, pl.concat([labels["source"], labels["target"]]).unique().sort().to_list()
@@ -138,7 +141,7 @@ def fit_to(
 
     model = train(evidence, allowed_cardinalities(silk_only), known)
     before = _quality(evidence.among((given.sources, given.targets)), judged)
-    after = _quality(_cross_validated(evidence, known, silk_only, seed), judged)
+    after = _quality(_cross_validated(evidence, known, silk_only, seed, progress), judged)
     proposal, doubtful = propose(model, evidence, pair[0].anchor), _most_doubtful(model, known, count)
     ends = (sample.iris.gather(model.ranking.owners(side)[doubtful]) for side, sample in enumerate(pair))
     next_pairs = pl.DataFrame(
@@ -147,6 +150,7 @@ def fit_to(
     sheet = side_by_side(next_pairs, proposal.rule, [(s.iris, s.columns) for s in pair]).with_columns(
         drawn=pl.lit("doubtful")
     )
+    proposal = replace(proposal, filter=replace(proposal.filter, dedupe=plan.interlink.filter.drops_self_links))
     is_better = after.f1 > before.f1
     return proposal if is_better else None, Learning(
         "", is_better, int(is_match.sum()), int((~is_match).sum()), before, after, sheet

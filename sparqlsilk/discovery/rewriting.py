@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from lxml import etree
@@ -53,8 +52,7 @@ def with_rule(
     source, target = (
         document.required(element, f"{side}Dataset").get("var", "").strip().lstrip("?") for side in ("Source", "Target")
     )
-    link_filter = replace(proposal.filter, dedupe=interlink.filter.drops_self_links)
-    new = rule_element(replace(proposal, filter=link_filter), (source, target), folder)
+    new = rule_element(proposal, (source, target), folder)
     new.attrib.update({name: value for name, value in old.items() if name not in _OF_SILK_3})
     element.replace(old, new)
     _remove(element.findall("Filter"))

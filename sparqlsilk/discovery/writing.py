@@ -44,13 +44,14 @@ def comment(text: str, depth: int) -> Element:
     return etree.Comment(" " + ("\n" + " " * (2 * depth + 5)).join(lines) + " ")
 
 
-def rule_element(proposal: Proposal, variables: tuple[str, str], folder: Path) -> Element:
+def rule_element(proposal: Proposal, variables: tuple[str, str], folder: Path, depth: int = 4) -> Element:
+    """`depth` is that of its children in the file, by which comments are laid out."""
     element = etree.Element("LinkageRule")
     RuleWriter(*variables, folder, "2.7").add(element, proposal.rule)
     for compare, reason in zip(list(element.iter("Compare")), proposal.reasons, strict=True):
-        compare.addprevious(comment(reason, 3 + len(list(compare.iterancestors()))))
+        compare.addprevious(comment(reason, depth - 1 + len(list(compare.iterancestors()))))
     if attributes := filter_attributes(proposal.filter):
-        element.extend([comment(proposal.filter_reason, 4), etree.Element("Filter", attributes)])
+        element.extend([comment(proposal.filter_reason, depth), etree.Element("Filter", attributes)])
     return element
 
 

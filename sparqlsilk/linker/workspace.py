@@ -45,6 +45,7 @@ class Workspace:
         self._options = options
         self._remote: dict[Endpoint, RemoteStore] = {}
         self._files: dict[tuple[RdfFile | CsvFile, str | None], Place] = {}
+        self._loaded: set[tuple[RdfFile | CsvFile, str | None]] = set()
         self.pages = None if options.resume is None else PageCache(Path(options.resume))
         self._shared_memory, self._temporary = EmbeddedStore(), ExitStack()
         self.reads_all_columns = False
@@ -124,10 +125,10 @@ class Workspace:
         return store
 
     def load_files(self, pool: Executor) -> list[Future[list[str]]]:
-        """Each gives its warnings."""
+        """Those that are not loaded yet. Each gives its warnings."""
         for file, _ in self._files:
             file.check()
-        return [pool.submit(self._load, file, graph, place) for (file, graph), place in self._files.items()]
+        return [pool.submit(self._load, *key, place) for key, place in self._files.items() if key not in self._loaded]
 
     def _load(self, file: RdfFile | CsvFile, graph: str | None, place: Place) -> list[str]:
         assert isinstance(place.store, EmbeddedStore)
@@ -137,6 +138,7 @@ class Workspace:
             place.store.load(file.as_rdf(skipped if skips else None, warnings.append), None, place.graph)
         else:
             place.store.load(file, graph, place.graph, skipped if skips else None)
+        self._loaded.add((file, graph))
         return warnings + skipped.warnings(file.path)
 
 

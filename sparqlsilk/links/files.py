@@ -40,9 +40,12 @@ class PendingFile:
         return self
 
     def write(self, pieces: Iterable[str]) -> None:
+        self.write_bytes(piece.encode() for piece in pieces)
+
+    def write_bytes(self, pieces: Iterable[bytes]) -> None:
         with self._errors_named():
             self._path.parent.mkdir(parents=True, exist_ok=True)
-            with self._draft.open("w", encoding="utf-8", newline="") as file:
+            with self._draft.open("wb") as file:
                 file.writelines(pieces)
                 file.flush()
                 os.fsync(file.fileno())

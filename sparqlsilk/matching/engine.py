@@ -112,5 +112,5 @@ class Engine:
                     on_progress(settled / pairs)
                     yield links
 
-    def match(self) -> Scored:
-        return self.selection.select(Scored.concatenate(self.stream()))
+    def match(self, on_progress: Callable[[float], None] = lambda share: None) -> Scored:
+        return self.selection.select(Scored.concatenate(self.stream(on_progress)))

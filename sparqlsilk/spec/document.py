@@ -40,11 +40,12 @@ def _parse(content: bytes, file: Path, keep_comments: bool) -> Element:
 
 
 class Document:
-    def __init__(self, file: Path, *, keep_comments: bool = False) -> None:
-        """Comments are kept only to be written again. The readers do not expect them."""
+    def __init__(self, file: Path, *, content: bytes | None = None, keep_comments: bool = False) -> None:
+        """`content` stands in for the file's. Comments are kept only to be written again, and not for the readers."""
         self.file = file
-        with open_input(file) as stream:
-            content = stream.read(LARGEST_SPEC + 1)
+        if content is None:
+            with open_input(file) as stream:
+                content = stream.read(LARGEST_SPEC + 1)
         self.root = self._current = _parse(content, file, keep_comments)
         self.digest = sha256(content).hexdigest()
         self._warnings: dict[tuple[int, str], None] = {}

@@ -1,0 +1,1 @@
+"""The web page for tuning a rule and reviewing its links."""
