@@ -4,14 +4,14 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import endpoints, files, peers, quality
+from benchmarks import endpoints, files, peers, quality, validation
 
 PARTS = {
     part.__name__.replace("_", "-"): part
     for part in (
         *(files.floor, peers.matching, peers.splink, files.start_up, files.growth),
         *(endpoints.join, endpoints.pushdown, endpoints.paging, endpoints.memory, endpoints.large),
-        *(quality.quality, quality.suggest),
+        *(quality.quality, quality.suggest, validation.validation),
     )
 }
 
