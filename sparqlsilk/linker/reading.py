@@ -11,7 +11,7 @@ from sparqlsilk.linker.walking import Walker, in_parts
 from sparqlsilk.matching.columns import Columns
 from sparqlsilk.operators.transform import VALUES_SCHEMA
 from sparqlsilk.planner import queries
-from sparqlsilk.planner.block_in_store import reduces_enough, side_to_reduce
+from sparqlsilk.planner.block_in_store import SHARE_NOT_WORTH_BEATING, reduces_enough, side_to_reduce
 from sparqlsilk.planner.expressions import Expression
 from sparqlsilk.planner.plan import CoarseKey, Side
 from sparqlsilk.stores.paging import READS_OF_CHANGING_DATA, changing_data
@@ -78,7 +78,7 @@ class Reader:
         distinct = list(dict.fromkeys(request for requests in wanted for request in requests))
         remote = list(dict.fromkeys(entities for entities, *_ in wanted if not entities[0].is_local))
         before = dict(zip(remote, self._pool.map(lambda r: r[0].count(r[1]), remote), strict=True))
-        answers = dict(zip(distinct, self._pool.map(lambda r: r[0].select(r[1]), distinct), strict=True))
+        answers = dict(zip(distinct, self._pool.map(lambda r: r[0].select(r[1], before.get(r)), distinct), strict=True))
         found: list[SideData | None] = []
         for side, (entities, *values) in zip(sides, wanted, strict=True):
             iris, frames = answers[entities]["iri"].sort(), [answers[request] for request in values]
@@ -103,11 +103,14 @@ class Reader:
         choices = []
         for key in self._plan.coarse_keys:
             if key.role == side.role and (selections := _partner_queries(side, key, other_side, other, store)):
-                choices.append((sum(self._pool.map(store.count, selections)), key, selections))
+                counts = list(self._pool.map(store.count, selections))
+                choices.append((counts, key, selections))
+                if sum(counts) <= SHARE_NOT_WORTH_BEATING * total:
+                    break
         if choices:
-            kept, key, selections = min(choices, key=lambda choice: choice[0])
-            if reduces_enough(self._plan, kept, total):
-                return pl.concat(self._pool.map(store.select, selections))["iri"].unique().sort(), key
+            counts, key, selections = min(choices, key=lambda choice: sum(choice[0]))
+            if reduces_enough(self._plan, sum(counts), total):
+                return pl.concat(self._pool.map(store.select, selections, counts))["iri"].unique().sort(), key
         return None
 
     def read_named(self, side: Side, iris: pl.Series) -> Columns:

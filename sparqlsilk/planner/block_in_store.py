@@ -11,6 +11,8 @@ from sparqlsilk.spec.model import comparisons
 LEAST_ENTITIES = 5_000
 LEAST_RATIO = 10
 LARGEST_SHARE_KEPT = 0.25
+# Trying another key takes a scan of the whole side.
+SHARE_NOT_WORTH_BEATING = 0.04
 _MOST_KEYS_TRIED = 8
 
 

@@ -68,7 +68,7 @@ class EmbeddedStore(Store):
             body = cast("ox.QuerySolutions", self.open().query(query)).serialize(format=ox.QueryResultsFormat.CSV)
         return read_csv_results(body or b"")
 
-    def select(self, select: Select) -> pl.DataFrame:
+    def select(self, select: Select, counted: int | None = None) -> pl.DataFrame:
         return self.answer(select.text())
 
     def update(self, *operations: str, repeatable: bool = False) -> None:

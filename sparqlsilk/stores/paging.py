@@ -28,8 +28,7 @@ class CompleteRead:
     # Ask for a page at once, and not for everything.
     starts_paged: bool = False
 
-    def rows(self) -> pl.DataFrame:
-        due = self.store.count(self.select)
+    def rows(self, due: int) -> pl.DataFrame:
         for _ in range(READS_OF_CHANGING_DATA):
             rows = self._by_pages(due)
             if rows is not None and len(rows) == due:

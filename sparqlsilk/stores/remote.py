@@ -165,7 +165,7 @@ class RemoteStore(Store):
         _ = self.profile
         return self._ask(query)[1]
 
-    def select(self, select: Select) -> pl.DataFrame:
+    def select(self, select: Select, counted: int | None = None) -> pl.DataFrame:
         select, login = select.suited_to(self.profile), self.endpoint.login
         pages = self._pages if SCRATCH_PREFIX not in select.pattern else None
         read = f"{self.name} {select}"
@@ -179,7 +179,8 @@ class RemoteStore(Store):
             if pages:
                 pages.drop(read)
 
-        return CompleteRead(self, select, fetch, distrust, self.endpoint.patience.page_size, bool(pages)).rows()
+        reading = CompleteRead(self, select, fetch, distrust, self.endpoint.patience.page_size, bool(pages))
+        return reading.rows(self.count(select) if counted is None else counted)
 
     def forget(self) -> None:
         if self._pages:

@@ -43,8 +43,8 @@ class Store(ABC):
     def profile(self) -> Profile: ...
 
     @abstractmethod
-    def select(self, select: Select) -> pl.DataFrame:
-        """Every row, as text, or an error. A row may be repeated."""
+    def select(self, select: Select, counted: int | None = None) -> pl.DataFrame:
+        """Every row, as text, or an error. A row may be repeated. `counted` is what `count` has just given."""
 
     @abstractmethod
     def answer(self, query: str) -> pl.DataFrame:
