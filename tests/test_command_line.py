@@ -44,7 +44,7 @@ def test_the_report(folder):
     assert (report["dialect"], report["links"], report["pairs_scored"], report["pairs_possible"]) == ("2.7", 1, 9, 9)
     assert report["interlinks"][0]["source"] == {"data": "left.ttl", "entities": 3, "fetched": 3}
     assert report["outputs"] == [{"destination": "links.nt", "links": 1}]
-    assert report["seconds"].keys() == {"plan", "load", "read", "transform", "match", "write", "total"}
+    assert report["seconds"].keys() == {"plan", "load", "read", "transform", "match", "select", "write", "total"}
 
 
 def test_output_is_the_same_for_any_workers_hash_seed_and_row_order(folder):

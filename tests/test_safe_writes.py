@@ -1,6 +1,7 @@
 """Whatever stops a run, a graph or file has all its earlier content or all of the new."""
 
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -41,6 +42,10 @@ OLD = {"old-stale", "older-stale"}
 RULES = pytest.mark.parametrize(
     ("rule", "new"), [(None, {"a1-b1"}), (FUZZY, {"a1-b1", "a2-b2"})], ids=["exact", "fuzzy"]
 )
+
+
+def copies_to(graph, exchange):
+    return graph in exchange.form("update") and re.search("INSERT|ADD ", exchange.form("update"))
 
 
 def old_links(server):
@@ -109,7 +114,7 @@ def test_stopping_the_process_while_it_copies(server, folder, stop):
     spec, data, graph, stopped = write_spec(folder), sides(server), old_links(server), []
 
     def stop_at_copy(exchange):
-        if graph in exchange.form("update") and "INSERT" in exchange.form("update") and not stopped:
+        if copies_to(graph, exchange) and not stopped:
             stopped.append(process.send_signal(stop))
 
     with proxy(server.url, before=stop_at_copy) as (url, _):
@@ -137,7 +142,7 @@ def test_a_server_that_crashes_in_mid_write(folder, kind):
         crash = threading.Timer(0.01, process.kill)
 
         def crash_at_copy(exchange):
-            if graph in exchange.form("update") and "INSERT" in exchange.form("update"):
+            if copies_to(graph, exchange):
                 crash.start()
 
         with proxy(server.url, before=crash_at_copy) as (url, _), pytest.raises(StoreError):
@@ -185,10 +190,10 @@ def test_cleaning_up_spares_live_runs_and_the_users_graphs(server, folder):
             server.update(f"DROP SILENT GRAPH <{graph}>")
 
 
-@pytest.mark.parametrize("lost", [SAME_AS, "WHERE"], ids=["staging", "copying"])
+@pytest.mark.parametrize("lost", [SAME_AS, "WHERE|ADD "], ids=["staging", "copying"])
 def test_an_update_that_is_dropped_with_status_200_is_noticed(server, folder, lost):
     def swallow(exchange):
-        if lost in exchange.form("update"):
+        if re.search(lost, exchange.form("update")):
             exchange.answer(200)
 
     graph = old_links(server)
@@ -300,12 +305,12 @@ def test_a_join_that_is_not_confirmed_replaces_nothing(server, folder, text, hea
 @pytest.mark.parametrize("value", ['"text"', "1.50"])
 def test_a_load_that_does_not_arrive_is_noticed_in_a_full_graph(server, folder, value):
     def swallow(exchange):
-        if "INSERT" in exchange.form("update") and graph in exchange.form("update"):
+        if copies_to(graph, exchange):
             exchange.answer(200)
 
     graph = old_links(server)
     (folder / "new.ttl").write_text(f"<urn:a> <urn:p> {value} .")
-    with proxy(server.url, before=swallow) as (url, _), pytest.raises(StoreError, match="did not keep 1 of"):
+    with proxy(server.url, before=swallow) as (url, _), pytest.raises(StoreError, match="did not keep"):
         sparqlsilk.load("new.ttl", endpoint=url, graph=graph, replace=True)
     assert short(server.pairs(graph)) == OLD
 

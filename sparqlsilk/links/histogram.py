@@ -11,7 +11,7 @@ BINS_PER_UNIT = 20
 def histogram(pieces: Iterable[pl.DataFrame], lowest: int = 0) -> list[int]:
     """From `lowest` to 1. A bin has its lower edge, and the last one also 1.
 
-    >>> histogram([pl.DataFrame({"confidence": [0, 0.15, 1, 1]})])[::3], histogram([])[-1]
+    >>> histogram([pl.DataFrame({"confidence": [0.0, 0.15, 1.0, 1.0]})])[::3], histogram([])[-1]
     ([1, 1, 0, 0, 0, 0, 0], 0)
     """
     counts = np.zeros((1 - lowest) * BINS_PER_UNIT, np.int64)

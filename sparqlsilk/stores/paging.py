@@ -101,8 +101,12 @@ class CompleteRead:
         return [rows for part in parts for rows in self._by_hash(part, self.store.count(self.select, part))]
 
 
-def changing_data(store: Store) -> StoreError:
-    return StoreError(
+class ChangingDataError(StoreError):
+    """A store's counts and rows did not fit together, however often they were read."""
+
+
+def changing_data(store: Store) -> ChangingDataError:
+    return ChangingDataError(
         f"the data in {store.name} changed during each of {READS_OF_CHANGING_DATA} reads, or its counts are wrong,"
         " so the read is incomplete"
     )

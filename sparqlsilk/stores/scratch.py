@@ -10,6 +10,7 @@ from types import TracebackType
 from typing import Self
 
 from sparqlsilk.errors import RefusedError, StoreError
+from sparqlsilk.stores.paging import ChangingDataError
 from sparqlsilk.stores.runs import LIFETIME, Run
 from sparqlsilk.stores.store import Store
 from sparqlsilk.stores.templates import Select, digest, render
@@ -21,6 +22,7 @@ _OWNS = f"{REGISTER}:owns"
 _CLAIM_SECONDS = 4 * 3600
 _LONGEST_WAIT = 600
 _SETTLING_SECONDS = 0.5
+_READS_OF_REGISTER = 5
 
 log = logging.getLogger("sparqlsilk")
 Entry = tuple[str, str, str]
@@ -28,8 +30,21 @@ Entry = tuple[str, str, str]
 
 def entries(store: Store) -> list[tuple[Run, Entry]]:
     """Whatever else someone has put into the register is passed over."""
-    rows = store.select(Select.of("register.rq", register=REGISTER)).rows()
-    return [(run, entry) for entry in rows if (run := Run.named_in(entry[0]))]
+    return [(run, entry) for entry in _register_rows(store) if (run := Run.named_in(entry[0]))]
+
+
+def _register_rows(store: Store) -> list[Entry]:
+    """Other runs write to it, and two that read and write in step would disturb each other every time."""
+    select = Select.of("register.rq", register=REGISTER)
+    for tries in range(_READS_OF_REGISTER):
+        with suppress(ChangingDataError):
+            return store.select(select).rows()
+        _step_back(tries)
+    return store.select(select).rows()
+
+
+def _step_back(tries: int) -> None:
+    time.sleep(random.uniform(0.02, min(0.2 * 2 ** min(tries, 5), 5)))
 
 
 def _remove(store: Store, removed: list[Entry]) -> None:
@@ -108,7 +123,7 @@ class Scratch:
                 raise StoreError(f"another run is still writing <{graph}> in {store.name}: {rivals[0].iri}")
             if tries == 5:
                 log.warning("waiting for another run that is writing <%s>", graph)
-            time.sleep(random.uniform(0.02, min(0.2 * 2 ** min(tries, 5), 5)))
+            _step_back(tries)
         yield
         self._release(store, claim)
 

@@ -1,9 +1,13 @@
 """The step that makes the content of a scratch graph part of a user's graph."""
 
+import re
+
 from sparqlsilk.errors import StoreError
 from sparqlsilk.stores.scratch import Scratch
 from sparqlsilk.stores.store import Store
 from sparqlsilk.stores.templates import Select, render
+
+_PLAIN_IRI = re.compile(r"[A-Za-z0-9:/._#-]+")
 
 
 def verify(store: Store, graph: str | None, least: int) -> int:
@@ -14,8 +18,14 @@ def verify(store: Store, graph: str | None, least: int) -> int:
     return size
 
 
+def _copying(store: Store, stage: str, graph: str | None) -> str:
+    # Virtuoso pastes the names that ADD gets into SQL, without escaping them.
+    adds = store.profile.adds_graphs and graph is not None and bool(_PLAIN_IRI.fullmatch(graph))
+    return render("copy.ru", stage=stage, graph=graph, adds=adds)
+
+
 def copy(store: Store, stage: str, graph: str | None) -> None:
-    store.update(render("copy.ru", stage=stage, graph=graph, profile=store.profile), repeatable=True)
+    store.update(_copying(store, stage, graph), repeatable=True)
 
 
 def publish(
@@ -64,7 +74,7 @@ def at_once(scratch: Scratch, store: Store, *operations: str) -> None:
 
 
 def _replace_at_once(scratch: Scratch, store: Store, stage: str, graph: str | None, *, has_literals: bool) -> None:
-    steps = [render("copy.ru", stage=stage, graph=graph, profile=store.profile)]
+    steps = [_copying(store, stage, graph)]
     if has_literals:
         # Jena cannot find again a decimal that it has read back, and would take it for stale.
         steps.insert(0, render("drop.ru", graph=graph))
