@@ -119,7 +119,7 @@ def check_result(
 
 @contextmanager
 def open_graph(
-    data: Data | None,
+    data: Data | RdfFile | None,
     graph: str | None,
     output: str | PathLike[str] | None,
     into: str | None,
@@ -145,8 +145,8 @@ def open_graph(
                 scratch.check_writable(working, into)
             yield opened
             return
-        file = None if data is None or working else data_source(data)
-        if not isinstance(file, RdfFile):
+        file = data if data is None or isinstance(data, RdfFile) else data_source(data)
+        if working or not isinstance(file, RdfFile):
             raise InputError("give either a file, or --graph with --endpoint or --store")
         written = None if output is None else Path(output)
         if file.syntax.supports_datasets and any(not isinstance(q.graph_name, ox.DefaultGraph) for q in file.quads()):

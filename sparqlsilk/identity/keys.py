@@ -21,6 +21,7 @@ from sparqlsilk.planner.queries import staged_links
 from sparqlsilk.spec.builder import Data
 from sparqlsilk.spec.paths import Move, PathInput, parse_path
 from sparqlsilk.spec.prefixes import WELL_KNOWN, checked_iri
+from sparqlsilk.stores.rdf_files import RdfFile
 from sparqlsilk.stores.terms import SAME_AS
 
 _LONGEST_HAS_KEY = 8
@@ -101,11 +102,12 @@ def keys(
     types, required = full_iris(classes, prefixes), full_iris(require, prefixes)
     key_types: Sequence[str | None] = [*types] or [None]
     found = [_Key(_paths(text, prefixes), type) for text in as_list(key) for type in key_types]
-    found += [] if schema is None else _from_schema(Path(schema))
+    from_schema, source = ([], data) if schema is None else _by_schema(Path(schema), data)
+    found += from_schema
     with ExitStack() as stack:
         write = output and formats.FORMATS[formats.for_path(Path(output))].write
         pending = output and stack.enter_context(PendingFile(Path(output)))
-        opened = stack.enter_context(open_graph(data, graph, None, into, replace, store))
+        opened = stack.enter_context(open_graph(source, graph, None, into, replace, store))
         warnings: list[str] = []
         found = list(dict.fromkeys([*found, *(_from_axioms(opened, warnings) if axioms else ())]))
         stage = opened.new()
@@ -127,19 +129,22 @@ def keys(
     return KeysResult(report, links)
 
 
-def _from_schema(file: Path) -> list[_Key]:
+def _by_schema(file: Path, data: Data | None) -> tuple[list[_Key], Data | RdfFile | None]:
+    """The schema's keys, and the data as RDF."""
+    from sparqlsilk.inference.instances import Instances, is_instance_data
     from sparqlsilk.inference.schema import Schema
 
     schema = Schema(file)
+    is_objects = isinstance(data, str | PathLike) and is_instance_data(Path(data))
     found = [
         _Key(tuple(PathInput((Move(slot.iri),)) for slot in slots), schema.class_iris[name])
         for name, key, slots in schema.unique_keys()
-        # A `key` slot is unique only within one list.
-        if not (slots[0].definition.key and key == slots[0].name)
+        # A `key` slot is unique only within one list, and an object's identifier is its IRI.
+        if not (key == slots[0].name and (slots[0].definition.key or (is_objects and slots[0].identifies)))
     ]
     if not found:
-        raise InputError("has no identifier and no unique_keys", file)
-    return found
+        raise InputError("has no unique_keys" + " and no identifier" * (not is_objects), file)
+    return found, Instances(schema, Path(str(data)), None).as_rdf() if is_objects else data
 
 
 def _paths(text: str, prefixes: Mapping[str, str] | None) -> tuple[PathInput, ...]:

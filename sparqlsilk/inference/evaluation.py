@@ -72,7 +72,7 @@ class Evaluation:
             "inference/tuples.rq", at=self._layout, pattern=_all_of(relation, columns), round=new_in, as_text=as_text
         )
 
-    def _is_filled(self, relation: Relation) -> bool:
+    def is_filled(self, relation: Relation) -> bool:
         if relation not in self._has_tuples:
             query = replace(self._select(relation), distinct=False).text(
                 page=Page(0, 1), sealed=not self._store.is_local
@@ -115,7 +115,7 @@ class Evaluation:
     def _run(self, stratum: Stratum) -> None:
         facts = [c for c in stratum.clauses if c.head.relation.kind == "table" and _is_fact(c)]
         rules = [c for c in stratum.clauses if not (c.head.relation.kind == "table" and _is_fact(c))]
-        rules = [c for c in rules if all(stratum.grows(read) or self._is_filled(read) for read in c.needs)]
+        rules = [c for c in rules if all(stratum.grows(read) or self.is_filled(read) for read in c.needs)]
         self._add_facts([fact.head for fact in facts])
         recursive = [clause for clause in rules if any(map(stratum.grows, clause.needs))]
         # What is new in a relation that overlaps others cannot be told by its name.

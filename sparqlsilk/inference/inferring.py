@@ -7,17 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Unpack
 
-import polars as pl
 import pyoxigraph as ox
 
 from sparqlsilk.errors import InputError
 from sparqlsilk.inference.documents import document_text
+from sparqlsilk.inference.instance_tables import table_text
 from sparqlsilk.inference.instances import UNNAMED, Instances, is_instance_data
 from sparqlsilk.inference.relations import TRIPLE
 from sparqlsilk.inference.session import File, Session, Setup, open_session
 from sparqlsilk.linker.options import Options, StoreArguments
 from sparqlsilk.links.files import PendingFile, check_not_read
-from sparqlsilk.links.tables import as_rows
 from sparqlsilk.spec.builder import Data
 from sparqlsilk.stores.rdf_files import syntax_to_write
 from sparqlsilk.stores.staging import publish
@@ -52,22 +51,9 @@ def _as_objects(instances: Instances, inferred: list[ox.Triple], output: Path, w
     for triple in sorted(inferred, key=str):
         values[getattr(triple.subject, "value", ""), triple.predicate.value].append(triple.object)
     warnings += instances.fill_in(values)
-    if (extension := output.suffix.lower()) not in (".tsv", ".csv"):
-        return document_text(instances.content, extension)
-    rows = instances.content
-    if not isinstance(rows, list) or any(
-        isinstance(v, dict) or ("{" in str(v) and isinstance(v, list)) for row in rows for v in row.values()
-    ):
-        raise InputError("nested objects do not fit into a table; write .yaml or .json", output)
-
-    def cell(value: Any) -> str | None:
-        return "|".join(map(str, value)) if isinstance(value, list) else None if value is None else str(value)
-
-    header = list(dict.fromkeys(key for row in rows for key in row))
-    table = pl.DataFrame(
-        [header, *([cell(row.get(key)) for key in header] for row in rows)], orient="row", infer_schema_length=None
-    )
-    return as_rows(table, "," if extension == ".csv" else "\t")
+    if (extension := output.suffix.lower()) in (".tsv", ".csv"):
+        return table_text(instances.content, output)
+    return document_text(instances.content, extension)
 
 
 def infer(

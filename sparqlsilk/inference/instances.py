@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -12,18 +13,22 @@ import pyoxigraph as ox
 
 from sparqlsilk.errors import InputError, unknown
 from sparqlsilk.inference.documents import read_document
+from sparqlsilk.inference.instance_tables import from_cell, read_rows
 from sparqlsilk.inference.results import Violation
-from sparqlsilk.inference.schema import Schema, Slot, safe_name
-from sparqlsilk.links.tables import records
+from sparqlsilk.inference.schema import NUMBERS, Schema, Slot, annotation, safe_name
+from sparqlsilk.inference.schema_checks import of_type, too_many
 from sparqlsilk.spec.prefixes import WELL_KNOWN
 from sparqlsilk.stores.input_files import plain_name, read_text
-from sparqlsilk.stores.terms import TYPE, literal
+from sparqlsilk.stores.rdf_files import RdfFile
+from sparqlsilk.stores.terms import NOT_IN_IRI, TYPE, literal
 
 # With its place in the file, it names an object that has no identifier.
 UNNAMED = "urn:sparqlsilk:object:"
 _XSD = WELL_KNOWN["xsd"]
 _TIMES: dict[str | None, Any] = {"date": datetime.date, "dateTime": datetime.datetime, "time": datetime.time}
-_NUMBERS = ("integer", "decimal", "float", "double")
+# What every store computes with exactly.
+_DECIMAL = re.compile(r"-?\d{1,18}(\.\d{1,18})?")
+_TO_ENCODE = re.compile(NOT_IN_IRI + "|%(?![0-9a-fA-F]{2})")
 _DEEPEST = 200
 
 
@@ -33,21 +38,13 @@ def is_instance_data(file: Path) -> bool:
     return name.endswith((".yaml", ".yml", ".json", ".tsv", ".csv")) and not is_json_ld
 
 
-def _from_cell(text: str, slot: Slot | None) -> Any:
-    if slot and slot.datatype in _NUMBERS:
-        for kind, pattern in ((int, r"[+-]?\d{1,100}"), (float, r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")):
-            # A comma before three digits may stand between thousands.
-            if re.fullmatch(pattern, text) and not re.search(r",\d{3}$", text):
-                return kind(text.replace(",", "."))
-    is_boolean = slot and slot.datatype == "boolean" and text.lower() in ("true", "false")
-    return text.lower() == "true" if is_boolean else text
-
-
 class Instances:
     def __init__(self, schema: Schema, file: Path, target_class: str | None) -> None:
         self._schema, self.file = schema, file
         # What is amiss, but would leave no trace in triples.
         self.violations: list[Violation] = []
+        # The subjects and slots whose lists are long enough only with their repeats.
+        self.long_enough: set[tuple[str, str]] = set()
         self.lines: list[str] = []
         self._objects: list[tuple[str, str, dict[str, Any]]] = []
         self._first: dict[str, dict[str, Any]] = {}
@@ -58,13 +55,20 @@ class Instances:
         if target_class is not None and target_class not in schema.classes:
             raise InputError(unknown("class", target_class, schema.classes), schema.file)
         is_table = plain_name(file).endswith((".tsv", ".csv"))
-        self.content = self._rows(name := self._row_class(target_class)) if is_table else read_document(file)
+        if is_table:
+            name = self._row_class(target_class)
+            self.content: Any = read_rows(file, name, schema.slots[name])
+        else:
+            self.content = read_document(file)
         if not isinstance(self.content, dict | list):
             raise InputError("has no object, and no list of objects", file, 1)
         if isinstance(self.content, list):
-            self._collection(self.content, name if is_table else self._row_class(target_class), "")
+            self._collection(self.content, self._row_class(target_class), "")
         else:
             self._object(self.content, target_class or self._root_class(), "")
+
+    def as_rdf(self) -> RdfFile:
+        return RdfFile(self.file, "N-Triples", "\n".join(self.lines).encode() + b"\n")
 
     def _root_class(self) -> str:
         classes = self._schema.classes
@@ -89,35 +93,6 @@ class Instances:
             )
         return str(listed.pop())
 
-    def _rows(self, name: str) -> list[dict[str, Any]]:
-        text, slots, header, rows = read_text(self.file), self._schema.slots[name], None, []
-        separator = max(
-            "\t,;",
-            key=lambda c: sum(safe_name(cell.strip(' "\r')) in slots for cell in re.split(f"[\n{c}]", text[:5_000])),
-        )
-        for line, cells in records(text, separator, self.file):
-            if header is None:
-                header = cells if any(safe_name(cell) in slots for cell in cells) else None
-                if header and (twice := [cell for cell in header if cell and header.count(cell) > 1]):
-                    raise InputError(f'two columns have the name "{twice[0]}"', self.file, line)
-                continue
-            if any(cell for at, cell in enumerate(cells) if at >= len(header) or not header[at]):
-                raise InputError("the row has a cell without a column name", self.file, line)
-            row: dict[str, Any] = {}
-            for key, cell in ((key, cell) for key, cell in zip(header, cells, strict=False) if cell):
-                slot = slots.get(safe_name(key))
-                parts = re.sub(r"^\[(.*)\]$", r"\1", cell).split("|")
-                is_list = slot and slot.definition.multivalued
-                row[key] = (
-                    [_from_cell(part.strip(), slot) for part in parts if part.strip()]
-                    if is_list
-                    else _from_cell(cell, slot)
-                )
-            rows.append(row)
-        if header is None:
-            raise InputError(f"has no header that names slots of {name}", self.file, 1)
-        return rows
-
     def _identifier(self, name: str) -> tuple[str, Slot] | None:
         return next(((key, slot) for key, slot in self._schema.slots[name].items() if slot.identifies), None)
 
@@ -128,7 +103,7 @@ class Instances:
         if not re.match(r"[a-zA-Z][a-zA-Z0-9+.-]*:", full):
             full = self._schema.default_namespace + full
         try:
-            return ox.NamedNode(full).value
+            return ox.NamedNode(_TO_ENCODE.sub(lambda found: quote(found[0], safe=""), full)).value
         except ValueError:
             return UNNAMED + quote(full, safe=":/")
 
@@ -154,14 +129,19 @@ class Instances:
     def _object(self, content: dict[str, Any], name: str, place: str, identifier: object = None) -> str:
         if place.count("/") > _DEEPEST:
             raise InputError("its objects are nested too deeply, or contain themselves", self.file)
-        for key, slot in self._schema.slots[name].items():
-            if slot.definition.designates_type and isinstance(content.get(key), str):
-                name = self._by_designator.get(content[key], name)
+        name, strays = self._designated(content, name)
         slots, node, values = self._schema.slots[name], UNNAMED + (place or "/"), content
         if (key_slot := self._identifier(name)) and identifier is not None:
-            values = {key_slot[0]: identifier, **content}
+            values = {**content, key_slot[0]: identifier} if content.get(key_slot[0]) is None else content
         if key_slot and key_slot[1].definition.identifier:
             node = self._named(values.get(key_slot[0]), node, name, key_slot[1], content)
+        if key_slot and identifier is not None and str(own := values[key_slot[0]]) != str(identifier):
+            self._report("In", node, name, key_slot[1].name, own, f"Must be {identifier}, its key in the mapping")
+        for slot_name, stray in strays.items():
+            self._report("Class", node, name, slot_name, stray, f"Must name {name} or a class below it")
+        if self._schema.classes[name].abstract:
+            kind = "sh:ClassConstraintComponent"
+            self.violations.append(Violation(kind, node, name, "", "", "The class is abstract", "WARNING"))
         self._objects.append((node, name, content))
         self.lines.append(f"<{node}> <{TYPE}> <{self._schema.class_iris[name]}> .")
         for key, value in values.items():
@@ -170,7 +150,33 @@ class Instances:
             elif value is not None and not known.definition.identifier:
                 terms = self._terms(value, known, f"{place}/{quote(key)}")
                 self.lines += [f"<{node}> <{known.iri}> {term} ." for term in terms]
+                self._check_as_written(node, name, known, value, terms)
         return node
+
+    def _designated(self, content: dict[str, Any], name: str) -> tuple[str, dict[str, str]]:
+        """The class that an object says it has, and by slot the names that stand for no fitting one."""
+        for key, slot in self._schema.slots[name].items():
+            if slot.definition.designates_type and isinstance(content.get(key), str):
+                found = self._by_designator.get(content[key])
+                if found is None or name not in self._schema.ancestors(found):
+                    return name, {slot.name: content[key]}
+                return found, {}
+        return name, {}
+
+    def _check_as_written(self, node: str, name: str, slot: Slot, value: Any, terms: list[str]) -> None:
+        """Triples have no lists and no repeats, and Virtuoso has no booleans but 0 and 1."""
+        if isinstance(value, list):
+            least, most = slot.cardinality
+            if most is not None and len(terms) > most >= len(set(terms)):
+                self._report("MaxCount", node, name, slot.name, "", too_many(most) + str(len(terms)))
+            elif len(terms) == 1 and not slot.definition.multivalued:
+                self._report("MaxCount", node, name, slot.name, "", "Must be a single value, and is a list")
+            if len(terms) >= least > len(set(terms)):
+                self.long_enough.add((node, slot.name))
+        for item in value if isinstance(value, list) else [value]:
+            is_number = type(item) is int and item in (0, 1)
+            if (is_number and slot.datatype == "boolean") or (isinstance(item, bool) and slot.datatype in NUMBERS):
+                self._report("Datatype", node, name, slot.name, str(item).lower(), of_type(slot))
 
     def _named(self, identifier: Any, unnamed: str, name: str, slot: Slot, content: dict[str, Any]) -> str:
         if identifier in (None, "") or isinstance(identifier, list | dict):
@@ -196,7 +202,9 @@ class Instances:
         if not (key and slot.definition.multivalued) or key[0] in value:
             return [f"<{self._object(value, name, place)}>"]
         # A mapping from identifiers to objects, or to the value of their one other slot.
-        other = next((other for other in self._schema.slots[name] if other != key[0]), "")
+        others = {other: found.definition for other, found in self._schema.slots[name].items() if other != key[0]}
+        marked = [other for other, found in others.items() if annotation(found, "simple_dict_value")]
+        other = next(iter(marked or [other for other, found in others.items() if found.required] or others), "")
         bodies = {
             k: body if isinstance(body, dict) else {} if body is None else {other: body} for k, body in value.items()
         }
@@ -220,7 +228,12 @@ class Instances:
     @staticmethod
     def _literal(value: Any, datatype: str | None) -> str:
         """A value keeps the type that it has in the file, so that a wrong one shows."""
-        if isinstance(value, bool | int | float):
+        if isinstance(value, float | Decimal) and datatype == "decimal" and abs(Decimal(value).adjusted()) < 20:
+            # In Jena's own spelling, as it does not find a decimal again that it has rewritten.
+            text = format(Decimal(str(value)).normalize(), "f")
+            if _DECIMAL.fullmatch(text):
+                return f'"{text if "." in text else text + ".0"}"^^<{_XSD}decimal>'
+        if isinstance(value, bool | int | float | Decimal):
             kind = "boolean" if isinstance(value, bool) else "integer" if isinstance(value, int) else "double"
             return f'"{str(value).lower().replace("inf", "INF").replace("nan", "NaN")}"^^<{_XSD}{kind}>'
         if isinstance(value, list | dict):
@@ -233,7 +246,7 @@ class Instances:
     def _plain(self, term: Any, slot: Slot) -> Any:
         if isinstance(term, ox.Literal):
             is_one = slot.datatype == "boolean" and term.value in ("0", "1")
-            return term.value == "1" if is_one else _from_cell(term.value, slot)
+            return term.value == "1" if is_one else from_cell(term.value, slot)
         texts = {meaning: text for text, meaning in self._enum(slot.range_enum).items()} if slot.range_enum else {}
         if term.value in self._first and slot.range_class and (key := self._identifier(slot.range_class)):
             return self._first[term.value].get(key[0], self._schema.short(term.value))

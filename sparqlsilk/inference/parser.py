@@ -44,12 +44,14 @@ STRING: /"(?:[^"\\\n]|\\.)*"/
 FUNCTIONS = {"cat": None, "strlen": 1, "to_string": 1, "to_number": 1}
 TESTS = {"contains": 2, "match": 2, "has_datatype": 2, "is_blank": 1, "is_literal": 1, "may_miss": 2}
 _NAMED = {"RDF_TYPE": "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"}
-_ESCAPES = {"n": "\n", "t": "\t", "r": "\r", '"': '"', "\\": "\\"}
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\r", '"': '"', "\\": "\\", ":": ":"}
 _MOST_ALTERNATIVES, _DEEPEST = 256, 30
+_QUALIFIER = re.compile(r"^\s*\.decl[^)]*\)[ \t]*(eqrel|choice-domain|inline|magic|brie|btree|overridable)\b", re.M)
 _UNSUPPORTED = {
     r"\.(?:input|comp|init|functor|pragma|plan|limitsize|override)\b|#\s*\w+": 'the directive "{}"',
     r"\b(?:sum|min|max|mean)\b(?=[\w ]*:(?!-))": 'the aggregate "{}"',
-    r"[\[$@^]|\b(?:eqrel|choice-domain|band|bor|bxor|land|lor)\b": '"{}"',
+    r"[\[$@^]|\b(?:band|bor|bxor|land|lor)\b": '"{}"',
+    r"\bcount\s*:\s*\{[^}]*[<>=!;]": 'anything but relations in a count, as in "{}",',
 }
 
 
@@ -75,7 +77,8 @@ class _Builder:
                 return Variable(f"_{next(self._wildcards)}" if first == "_" else re.sub("^_", "?_", first))
             case "string":
                 text = re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[0]), first[1:-1])
-                return Constant("iri", iri) if (iri := self._as_iri(text)) else Constant("text", text)
+                iri = None if "\\:" in first else self._as_iri(text)
+                return Constant("iri", iri) if iri else Constant("text", text)
             case "number":
                 return Constant("decimal", str(first)) if "." in first else Constant("integer", str(int(first)))
             case "negative" if rest[0].data == "number":
@@ -149,6 +152,9 @@ def parse(text: str, file: Path, first_line: int, as_iri: Callable[[str], str | 
     try:
         tree = _parser().parse(text)
     except lark.UnexpectedInput as error:
+        if found := _QUALIFIER.search(text):
+            place = Place(file, first_line + text.count("\n", 0, found.end()))
+            raise place.error(f'"{found[1]}" is not supported') from None
         raise Place(file, first_line + max(error.line, 1) - 1).error(_syntax_error(error, text)) from None
     statements: list[Rule | Declaration] = []
     for node in tree.children:

@@ -1,6 +1,5 @@
 """A LinkML schema, with its names resolved."""
 
-import logging
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +15,20 @@ with missing_extra("linkml", "reading a LinkML schema"):
     from linkml_runtime import SchemaView
 
 _NOT_CHECKED = ("rules", "any_of", "all_of", "exactly_one_of", "none_of", "structured_pattern", "equals_expression")
-log = logging.getLogger("sparqlsilk")
+_OPEN_ENUM = ("reachable_from", "matches", "concepts", "include", "minus")
+NUMBERS = ("integer", "decimal", "float", "double")
+DATATYPES = ("string", *NUMBERS, "boolean", "date", "dateTime", "time", "anyURI")
+_INTEGER_BOUNDS: dict[str, tuple[int | None, int | None]] = {
+    "positiveInteger": (1, None),
+    "nonNegativeInteger": (0, None),
+    "negativeInteger": (None, -1),
+    "nonPositiveInteger": (None, 0),
+    **{name: (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) for name, bits in (("byte", 8), ("short", 16), ("int", 32))},
+    **{f"unsigned{name}": (0, 2**bits - 1) for name, bits in (("Byte", 8), ("Short", 16), ("Int", 32))},
+    "long": (None, None),
+    "unsignedLong": (0, None),
+}
+_ABSOLUTE_IRI = r"^[A-Za-z][A-Za-z0-9+.-]*:\S*$"
 
 
 def safe_name(name: str) -> str:
@@ -47,6 +59,13 @@ class Slot:
     @property
     def identifies(self) -> bool:
         return bool(self.definition.identifier or self.definition.key)
+
+    @cached_property
+    def cardinality(self) -> tuple[int, int | None]:
+        given = self.definition
+        least = max(int(bool(given.required or given.key)), given.exact_cardinality or given.minimum_cardinality or 0)
+        limits = [given.exact_cardinality, given.maximum_cardinality, None if given.multivalued else 1]
+        return least, min((limit for limit in limits if limit is not None), default=None)
 
 
 class Schema:
@@ -96,18 +115,30 @@ class Schema:
         return expanded
 
     def _slots_of(self, name: str) -> dict[str, Slot]:
-        return {safe_name(slot.alias or slot.name): self._slot(slot) for slot in self._view.class_induced_slots(name)}
+        slots = self._view.class_induced_slots(name)
+        return {safe_name(slot.alias or slot.name): self._slot(slot, name) for slot in slots}
 
-    def _slot(self, slot: Any) -> Slot:
+    def _slot_iri(self, slot: Any, owner: str) -> str:
+        """That of the schema that defines the slot, whichever refines it."""
+        attributes = (self.classes[above].attributes for above in self.ancestors(owner))
+        defined = next((found[slot.name] for found in attributes if slot.name in found), None)
+        named = slot if slot.slot_uri else defined or self._view.get_slot(slot.name)
+        return self._iri(self._view.get_uri(named, expand=True))
+
+    def _slot(self, slot: Any, owner: str) -> Slot:
         view, kind = self._view, None if slot.any_of or slot.exactly_one_of else slot.range
         is_class = kind in self.classes and self.classes[kind].class_uri != "linkml:Any"
         datatype = None
         if kind in view.all_types():
             induced = view.induced_type(kind)
             datatype = re.split("[#:]", str(induced.uri))[-1]
-            for bound in ("pattern", "minimum_value", "maximum_value"):
-                setattr(slot, bound, getattr(induced, bound) if getattr(slot, bound) is None else getattr(slot, bound))
-        iri, enum = self._iri(view.get_uri(slot, expand=True)), kind if kind in view.all_enums() else None
+            is_iri_only = "uri" in view.type_ancestors(kind) and not slot.identifier
+            implied = (_ABSOLUTE_IRI if is_iri_only else None, *_INTEGER_BOUNDS.get(datatype, (None, None)))
+            for bound, default in zip(("pattern", "minimum_value", "maximum_value"), implied, strict=True):
+                stated = (getattr(slot, bound), getattr(induced, bound), default)
+                setattr(slot, bound, next((value for value in stated if value is not None), None))
+            datatype = "integer" if datatype in _INTEGER_BOUNDS else datatype
+        iri, enum = self._slot_iri(slot, owner), kind if kind in view.all_enums() else None
         return Slot(
             str(slot.name), iri, slot, kind if is_class else None, enum, datatype, is_class and view.is_inlined(slot)
         )
@@ -119,9 +150,7 @@ class Schema:
         return {
             name: Slot(
                 name,
-                induced[name].iri
-                if name not in self._view.all_slots(attributes=False)
-                else self._iri(self._view.get_uri(slot, expand=True)),
+                induced[name].iri if self.is_attribute(name) else self._iri(self._view.get_uri(slot, expand=True)),
                 slot,
                 None,
                 None,
@@ -131,12 +160,29 @@ class Schema:
             for name, slot in self._view.all_slots().items()
         }
 
+    def is_attribute(self, name: str) -> bool:
+        return name not in self._view.all_slots(attributes=False)
+
     def ancestors(self, name: str) -> list[str]:
         """The class itself comes first."""
         return list(map(str, self._view.class_ancestors(name)))
 
+    def _with_inherited(self, enum: str) -> list[Any]:
+        names = [enum]
+        for name in names:
+            found = self._view.get_enum(name)
+            if found is None:
+                raise self.error(unknown("enum", name, self._view.all_enums()), enum, name)
+            names += [other for other in (*found.inherits, found.is_a, *found.mixins) if other and other not in names]
+        return [self._view.get_enum(name) for name in names]
+
     def permissible_values(self, enum: str) -> dict[str, Any]:
-        return dict(self._view.get_enum(enum).permissible_values)
+        return {k: v for found in self._with_inherited(enum)[::-1] for k, v in found.permissible_values.items()}
+
+    def is_listed(self, enum: str) -> bool:
+        """Whether the schema itself names all of its values."""
+        is_open = any(getattr(found, part) for found in self._with_inherited(enum) for part in _OPEN_ENUM)
+        return bool(self.permissible_values(enum)) and not is_open
 
     def meanings(self, enum: str) -> dict[str, str | None]:
         return {
@@ -172,10 +218,12 @@ class Schema:
 
     def unchecked(self) -> list[str]:
         """What the schema asks for beyond what is checked."""
-        elements = [*self.classes.values(), *self._view.all_slots().values()]
-        used = {
-            part: element.name for element in elements[::-1] for part in _NOT_CHECKED if getattr(element, part, None)
-        }
+        slots = [slot for slots in self.slots.values() for slot in slots.values()]
+        elements = [*self.classes.values(), *(slot.definition for slot in slots)]
+        elements += [self._view.get_enum(slot.range_enum) for slot in slots if slot.range_enum]
+        parts = (*_NOT_CHECKED, *_OPEN_ENUM)
+        used = {part: element.name for element in elements[::-1] for part in parts if getattr(element, part, None)}
+        used |= {s.definition.range: s.name for s in slots[::-1] if s.datatype not in (None, *DATATYPES)}
         return [
             str(self.error(f'"{part}" is not evaluated, as in "{name}"', name, part))
             for part, name in sorted(used.items())

@@ -1,15 +1,20 @@
 """The Datalog for a schema's constraints. Each is checked at the class that first has it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from datetime import MAXYEAR, MINYEAR, UTC, datetime, timedelta
+from decimal import Decimal
+from functools import partial
+from typing import Any
 
-from sparqlsilk.inference.schema import Slot
-from sparqlsilk.inference.schema_rules import Rules, Sourced, quoted
+from sparqlsilk.inference.schema import DATATYPES, Schema, Slot
+from sparqlsilk.inference.schema_rules import Rules, Sourced, as_text, quoted
 
 # The message of a reference to something that the data does not describe, which is only a warning.
 UNDESCRIBED = "Refers to something that has no class in the data"
-PATTERN = "Must match "
-_DATATYPES = ("string", "integer", "decimal", "float", "double", "boolean", "date", "dateTime", "time", "anyURI")
+_PATTERN = "Must match "
+# More than any two time zones are apart.
+_DAYS_OF_DOUBT = 3
 # The kind of result, its value, its message, and the conditions beside the class.
 Check = tuple[str, str, str, str]
 
@@ -20,44 +25,78 @@ def _result(kind: str, owner: str, slot: str, value: str, message: str, body: st
     )
 
 
+def too_many(most: int) -> str:
+    return f"May have {most} value{'s' * (most != 1)}, and has "
+
+
+def of_type(slot: Slot) -> str:
+    return f"Must be of the type {slot.definition.range}"
+
+
 def _counts(rules: Rules, slot: Slot) -> Iterator[Check]:
-    given, any_value = slot.definition, rules.value(slot, "i", "_")
-    least = max(int(bool(given.required or given.key)), given.exact_cardinality or given.minimum_cardinality or 0)
-    limits = [given.exact_cardinality, given.maximum_cardinality, None if given.multivalued else 1]
-    most = min((limit for limit in limits if limit is not None), default=None)
-    if given.identifier:
+    (least, most), any_value = slot.cardinality, rules.value(slot, "i", "_")
+    if slot.definition.identifier:
         yield "MinCount", '""', quoted("Needs an identifier"), "is_blank(i)"
     elif least == 1:
         yield "MinCount", '""', quoted("Needs a value"), f"!{any_value}"
     elif least:
         yield "MinCount", '""', f'cat("Needs {least} values, and has ", n)', f"n = count : {any_value}, n < {least}"
     if most is not None:
-        yield (
-            "MaxCount",
-            '""',
-            f'cat("May have {most} value{"s" * (most != 1)}, and has ", n)',
-            f"n = count : {any_value}, n > {most}",
-        )
+        yield "MaxCount", '""', f"cat({quoted(too_many(most))}, n)", f"n = count : {any_value}, n > {most}"
+
+
+def _bounds(slot: Slot) -> Iterator[tuple[str, str, str, Any]]:
+    """The kind of result, its message, how a value breaks the bound, and the bound."""
+    for name, test, bound in (("Min", "<", slot.definition.minimum_value), ("Max", ">", slot.definition.maximum_value)):
+        if bound is not None:
+            yield f"{name}Inclusive", f"{name}imum is {bound}", test, bound
+
+
+def _moment(text: object) -> datetime | None:
+    """One without a time zone is in UTC."""
+    try:
+        found = datetime.fromisoformat(str(text))
+    except ValueError:
+        return None
+    return found if found.tzinfo else found.replace(tzinfo=UTC)
+
+
+def _keeps_to(bound: datetime, test: str, value: str) -> bool:
+    found = _moment(value)
+    return found is None or (found >= bound if test == "<" else found <= bound)
+
+
+def acquittals(schema: Schema) -> dict[tuple[str, str], Callable[[str], object]]:
+    """Stores differ on patterns and time zones, so there they only name suspects.
+
+    For such a slot and message, whether a value is right after all.
+    """
+    found: dict[tuple[str, str], Callable[[str], object]] = {}
+    for slot in (slot for slots in schema.slots.values() for slot in slots.values()):
+        if pattern := slot.definition.pattern:
+            found[slot.name, _PATTERN + pattern] = partial(re.search, pattern)
+        for _, message, test, bound in _bounds(slot) if slot.datatype == "dateTime" else ():
+            if moment := _moment(bound):
+                found[slot.name, message] = partial(_keeps_to, moment, test)
+    return found
 
 
 def _values(rules: Rules, slot: Slot) -> Iterator[tuple[str, str, str]]:
     """The kind of result, its message, and what is wrong with the value v."""
     given = slot.definition
-    for kind, name, test, bound in (
-        ("MinInclusive", "Minimum", "<", given.minimum_value),
-        ("MaxInclusive", "Maximum", ">", given.maximum_value),
-    ):
-        if isinstance(bound, int | float):
-            yield (
-                kind,
-                f"{name} is {bound}",
-                f"literal_number(v, n), n {test} {format(bound, '.20f' if 'e' in str(bound) else '')}",
-            )
-        elif bound is not None:
-            yield kind, f"{name} is {bound}", f"literal_symbol(v, t), t {test} {quoted(bound)}"
-    if slot.datatype in _DATATYPES and not given.identifier:
-        yield "Datatype", f"Must be of the type {given.range}", f"!has_datatype(v, {quoted(slot.datatype)})"
-    if slot.range_enum and rules.enum_values(slot.range_enum):
+    for kind, message, test, bound in _bounds(slot):
+        if isinstance(bound, int | float | Decimal):
+            yield kind, message, f"literal_number(v, n), n {test} {Decimal(str(bound)):f}"
+            continue
+        if slot.datatype == "dateTime" and (moment := _moment(bound)) and MINYEAR < moment.year < MAXYEAR:
+            bound = (moment + timedelta(days=_DAYS_OF_DOUBT if test == "<" else -_DAYS_OF_DOUBT)).date()
+        yield kind, message, f"literal_symbol(v, t), t {test} {as_text(bound)}"
+    if fixed := rules.fixed_values(slot) or [f"{Decimal(str(n)):f}" for n in [given.equals_number] if n is not None]:
+        texts = given.equals_string_in or [given.equals_number if given.equals_string is None else given.equals_string]
+        yield "In", f"Must be {' or '.join(map(str, texts))}", ", ".join(f"v != {value}" for value in fixed)
+    if slot.datatype in DATATYPES and not given.identifier:
+        yield "Datatype", of_type(slot), f"!has_datatype(v, {quoted(slot.datatype)})"
+    if slot.range_enum and rules.schema.is_listed(slot.range_enum):
         yield "Class", f"Must be a value of {slot.range_enum}", f"!{_enum_relation(slot.range_enum)}(v)"
     if slot.range_class:
         is_other = f"!{rules.member(slot.range_class, 'v')}"
@@ -73,7 +112,7 @@ def _values(rules: Rules, slot: Slot) -> Iterator[tuple[str, str, str]]:
         except re.error as error:
             raise rules.schema.error(f"not a valid pattern: {error}", slot.name, "pattern") from error
         if not given.identifier:
-            yield "Pattern", PATTERN + given.pattern, f"may_miss({quoted(_portable(given.pattern))}, v)"
+            yield "Pattern", _PATTERN + given.pattern, f"may_miss({quoted(_portable(given.pattern))}, v)"
 
 
 def _portable(pattern: str) -> str:
@@ -106,8 +145,13 @@ def _closed(rules: Rules) -> Iterator[Sourced]:
     yield from (((), f"class_named({quoted(iri)}, {quoted(name)}).") for name, iri in schema.class_iris.items())
     holders: dict[str, list[str]] = {slot.iri: [] for slot in schema.definitions.values()}
     slots = {slot.iri: slot for slot in schema.definitions.values()}
-    for name, own in schema.slots.items():
-        inherited = {slot.iri for parent in schema.parents[name] for slot in schema.slots[parent].values()}
+    # With the slots above its own, so that what `infer` writes for a valid object is valid.
+    held = {
+        name: {above.iri: above for slot in own.values() for above in rules.implied_slots(slot)}
+        for name, own in schema.slots.items()
+    }
+    for name, own in held.items():
+        inherited = {iri for parent in schema.parents[name] for iri in held[parent]}
         for slot in (slot for slot in own.values() if slot.iri not in inherited):
             holders.setdefault(slots.setdefault(slot.iri, slot).iri, []).append(name)
     for iri, slot in slots.items():

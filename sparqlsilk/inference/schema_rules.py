@@ -1,5 +1,6 @@
 """The relations of a schema, and the Datalog for what follows from it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -18,6 +19,11 @@ Sourced = tuple[tuple[str, ...], str]
 
 def quoted(text: object) -> str:
     return '"' + str(text).replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
+
+
+def as_text(text: object) -> str:
+    """A string that is not taken for an IRI."""
+    return quoted(text).replace(":", "\\:")
 
 
 def names_of(schema: Schema | None) -> dict[str, Name]:
@@ -59,7 +65,20 @@ class Rules:
         return f"triple{suffix}({subject}, {quoted(slot.iri)}, {value})"
 
     def enum_values(self, enum: str) -> list[str]:
-        return [quoted(meaning or text) for text, meaning in self.schema.meanings(enum).items()]
+        return [quoted(meaning) if meaning else as_text(text) for text, meaning in self.schema.meanings(enum).items()]
+
+    def fixed_values(self, slot: Slot) -> list[str]:
+        """Those that `equals_string` or `equals_string_in` allow."""
+        given = slot.definition
+        meanings = self.schema.meanings(slot.range_enum) if slot.range_enum else {}
+
+        def constant(text: str) -> str:
+            if slot.datatype == "boolean" and text.lower() in ("true", "false"):
+                return text.lower()
+            is_iri = meanings.get(text) or slot.range_class or slot.datatype == "anyURI"
+            return quoted(meanings.get(text) or text) if is_iri else as_text(text)
+
+        return list(map(constant, [given.equals_string] if given.equals_string is not None else given.equals_string_in))
 
     def _named_slot(self, name: str, used_by: str) -> Slot:
         slots = {safe_name(key): slot for key, slot in self.schema.definitions.items()}
@@ -82,13 +101,38 @@ class Rules:
                 step = self._named_slot(step_name, slot.name)
                 yield f"{own} :- {self.value(step, 'i', 'v')}."
                 yield f"{own} :- {self.value(step, 'i', 'z')}, {self.value(slot, 'z', 'v')}."
-        if annotation(definition, "reflexive") or definition.reflexive_transitive_form_of:
-            holders = [
-                name for name, slots in self.schema.slots.items() if any(s.name == slot.name for s in slots.values())
-            ]
-            yield from (f"{self.value(slot, 'i', 'i')} :- {self.member(name, 'i')}." for name in holders)
         if annotation(definition, "locally_reflexive"):
             yield f"{self.value(slot, 'i', 'i')}, {self.value(slot, 'v', 'v')} :- {own}."
+
+    def _of_slots(self) -> Iterator[Sourced]:
+        """What only some classes say of a slot holds only for their members."""
+        schema = self.schema
+        general = {
+            rule: (name,)
+            for name, slot in schema.definitions.items()
+            if not schema.is_attribute(name)
+            for rule in self._of_slot(slot)
+        }
+        yield from ((words, rule) for rule, words in general.items())
+        stated: dict[str, dict[str, list[str]]] = defaultdict(dict)
+        for name, slot in ((name, slot) for name, slots in schema.slots.items() for slot in slots.values()):
+            stated[slot.iri][name] = [rule for rule in self._of_slot(slot) if rule not in general]
+            if annotation(slot.definition, "reflexive") or slot.definition.reflexive_transitive_form_of:
+                yield (slot.name,), f"{self.value(slot, 'i', 'i')} :- {self.member(name, 'i')}."
+        for by_class in stated.values():
+            for name, rule in ((name, rule) for name, rules in by_class.items() for rule in rules):
+                if all(rule in others for others in by_class.values()):
+                    yield (name,), rule
+                elif not any(rule in by_class.get(parent, ()) for parent in schema.parents[name]):
+                    yield (name,), f"{rule.removesuffix('.')}, {self.member(name, 'i')}."
+
+    def implied_slots(self, slot: Slot) -> list[Slot]:
+        """The slot, and those above it."""
+        found = [slot]
+        for each in found:
+            parents = filter(None, (each.definition.is_a, *each.definition.mixins))
+            found += [above for above in (self._named_slot(name, each.name) for name in parents) if above not in found]
+        return found
 
     def _classification(self, name: str, slot: Slot) -> Iterator[Sourced]:
         if not (slot.range_enum and (basis := annotation(slot.definition, "classified_from"))):
@@ -110,11 +154,7 @@ class Rules:
                 raise self.schema.error(unknown("slot", slot_name, self.schema.slots[name]), name, "defining_slots")
             given = slot.definition
             conditions.append(self.value(slot, "i", value))
-            texts = [given.equals_string] if given.equals_string is not None else given.equals_string_in
-            meanings = self.schema.meanings(slot.range_enum) if slot.range_enum else {}
-            options = [
-                text if slot.datatype == "boolean" else quoted(meanings.get(text) or text) for text in texts or meanings
-            ]
+            options = self.fixed_values(slot) or (self.enum_values(slot.range_enum) if slot.range_enum else [])
             conditions += [f"({'; '.join(f'{value} = {option}' for option in options)})"] * bool(options)
             conditions += [self.member(slot.range_class, value)] if slot.range_class else []
             bounds = {"=": given.equals_number, ">=": given.minimum_value, "<=": given.maximum_value}
@@ -151,5 +191,4 @@ class Rules:
             rules = [f"{self.member(parent, 'i')} :- {self.member(name, 'i')}." for parent in self.schema.parents[name]]
             yield from (((name,), rule) for rule in (*rules, *self._definition(name), *self._association(name)))
             yield from (rule for slot in slots.values() for rule in self._classification(name, slot))
-        for name, slot in self.schema.definitions.items():
-            yield from (((name,), rule) for rule in self._of_slot(slot))
+        yield from self._of_slots()

@@ -95,11 +95,7 @@ def _program(schema: Schema, rule_files: Sequence[File], *, validates: bool) -> 
 
 
 def _load(store: Store, graph: str, source: Instances | RdfFile, in_file: str | None) -> None:
-    file = (
-        source
-        if isinstance(source, RdfFile)
-        else RdfFile(source.file, "N-Triples", "\n".join(source.lines).encode() + b"\n")
-    )
+    file = source if isinstance(source, RdfFile) else source.as_rdf()
     if in_file is not None and not file.syntax.supports_datasets:
         raise InputError("has no named graphs; --graph needs --endpoint, --store or a TriG file", file.path)
     if isinstance(store, EmbeddedStore) and not file.syntax.supports_datasets:

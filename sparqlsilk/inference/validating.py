@@ -11,9 +11,9 @@ from typing import Unpack
 from sparqlsilk.errors import InputError, unknown
 from sparqlsilk.inference.instances import UNNAMED
 from sparqlsilk.inference.program import RESULTS
+from sparqlsilk.inference.relations import Relation
 from sparqlsilk.inference.results import FORMATS, Validation, Violation
-from sparqlsilk.inference.schema import Schema
-from sparqlsilk.inference.schema_checks import PATTERN, UNDESCRIBED
+from sparqlsilk.inference.schema_checks import UNDESCRIBED, acquittals
 from sparqlsilk.inference.session import File, Session, Setup, open_session
 from sparqlsilk.linker.options import Options, StoreArguments
 from sparqlsilk.links.files import PendingFile, check_not_read
@@ -40,23 +40,27 @@ def _found(session: Session) -> Iterator[Violation]:
         Select.of("inference/classes.rq", at=session.layout, results=RESULTS)
     ).iter_rows():
         classes[subject] += [by_iri[iri]] if iri in by_iri else []
-    patterns = {
-        PATTERN + s.definition.pattern
-        for slots in schema.slots.values()
-        for s in slots.values()
-        if s.definition.pattern
-    }
+    acquits = acquittals(schema)
+    long_enough = session.instances.long_enough if session.instances else set()
     for kind, subject, name, slot, value, message in session.evaluation.tuples(RESULTS).iter_rows():
-        # Stores differ on regular expressions, so they only rule out what surely matches.
-        if message in patterns and re.search(message.removeprefix(PATTERN), value):
+        if (slot, message) in acquits and acquits[slot, message](value):
             continue
-        own = min((found for found in classes[subject] if name in schema.ancestors(found)), default=name)
+        if kind.endswith("MinCountConstraintComponent") and (subject, slot) in long_enough:
+            continue
+        below = (found for found in classes[subject] if name in schema.ancestors(found))
+        own = min(below, key=lambda found: (-len(schema.ancestors(found)), found), default=name)
+        # Jena's way to write a double.
+        value = re.sub(r"^(-?\d+\.\d+)e0$", r"\1", value)
         yield Violation(
             schema.short(kind), subject, own, slot, value, message, "WARNING" if message == UNDESCRIBED else "ERROR"
         )
 
 
-def _validation(schema: Schema, violations: Sequence[Violation]) -> Validation:
+def _validation(session: Session) -> Validation:
+    schema, warnings = session.schema, session.schema.unchecked()
+    violations = [*_found(session), *(session.instances.violations if session.instances else ())]
+    if not any(session.evaluation.is_filled(Relation("class", iri)) for iri in schema.class_iris.values()):
+        warnings.append("nothing in the data has a class of the schema, so none of its constraints applied")
     iris = schema.class_iris | {
         f"{name}.{slot.name}": slot.iri for name, slots in schema.slots.items() for slot in slots.values()
     }
@@ -69,7 +73,7 @@ def _validation(schema: Schema, violations: Sequence[Violation]) -> Validation:
 
     results = {replace(found, subject=short(found.subject), value=short(found.value)) for found in violations}
     ordered = sorted(results, key=lambda found: (found.severity, found.subject, found))
-    return Validation(tuple(ordered), tuple(schema.unchecked()), iris)
+    return Validation(tuple(ordered), tuple(warnings), iris)
 
 
 def validate(
@@ -96,9 +100,7 @@ def validate(
         pending = None if output is None else stack.enter_context(PendingFile(Path(output)))
         with open_session(schema, data, graph, Options(**store), setup, validates=True) as session:
             session.evaluation.run(session.program.clauses if directory else [RESULTS])
-            found = _validation(
-                session.schema, [*_found(session), *(session.instances.violations if session.instances else ())]
-            )
+            found = _validation(session)
         if pending and format:
             pending.write([found.text(format)])
             pending.commit()

@@ -36,6 +36,11 @@ def as_rows(rows: pl.DataFrame, separator: str) -> str:
     return guarded.write_csv(separator=separator, include_header=False)
 
 
+def unguarded(cell: str) -> str:
+    """Without the apostrophe that `as_rows` gave it."""
+    return re.sub(r"^'(?=[=+\-@\t\r])", "", cell)
+
+
 def write(links: Pieces, separator: str) -> Iterator[str]:
     """The predicate gets a last column only where some link is not `owl:sameAs`."""
     columns = ["source", "target", "confidence"]
