@@ -39,7 +39,7 @@ def learn(report_file: str | None, quiet: bool, **options: Any) -> None:
         click.echo(found.text.encode(), nl=False)
     if quiet:
         return
-    lines = [f"Labels           {found.matches:,} matches and {found.non_matches:,} others"]
+    lines = [f"Labels           {found.matches:,} matches and {found.non_matches:,} others; only they are counted"]
     for name, quality in (("Given rule", found.given), ("Cross-validated", found.cross_validated)):
         lines += [f"{name:<16} precision {quality.precision:.3f}, recall {quality.recall:.3f}, F1 {quality.f1:.3f}"]
     lines += ["The new rule is better." if found.is_changed else "The new rule is no better, so the given one is kept."]

@@ -11,8 +11,8 @@ from sparqlsilk.cli.options import data_options, fitting_options, summary_option
 
 
 @click.command(short_help="Write a spec for two data sets.")
-@click.argument("source")
-@click.argument("target")
+@click.argument("source", required=False)
+@click.argument("target", required=False)
 @click.option("-o", "--output", metavar="SPEC", help="Write the spec to this file, and not to stdout.")
 @click.option("--alignment", metavar="FILE", help="Write the corresponding classes and properties as EDOAL.")
 @click.option("--source-class", metavar="IRI", help="Link the source's entities of this class.  [default: found]")
@@ -25,7 +25,8 @@ from sparqlsilk.cli.options import data_options, fitting_options, summary_option
 def suggest(report_file: str | None, quiet: bool, **options: Any) -> None:
     """Write a spec that links SOURCE and TARGET, each a file or an endpoint's address.
 
-    It needs no labels. Where the two have nothing in common, it says so and writes nothing.
+    Without them, it reads --source-graph and --target-graph of --endpoint or --store. The same data twice gives a
+    rule for its duplicates. It needs no labels. Where the two have nothing in common, it says so and writes nothing.
     """
     found = reported(sparqlsilk.suggest, "Comparing samples", options, report_file, quiet)
     if options["output"] is None:
@@ -38,9 +39,9 @@ def suggest(report_file: str | None, quiet: bool, **options: Any) -> None:
     lines += [
         f"Properties  {found.pairs_compared} of {found.pairs_possible} pairs compared ({share:.0%}); these correspond:"
     ]
-    lines += [f"  {strength:.2f}      {ours} and {theirs}" for ours, theirs, strength in found.correspondences]
+    lines += [f"  {strength:.2f}      {ours}  =  {theirs}" for ours, theirs, strength in found.correspondences]
     if found.missed is not None:
-        lines += ["Missed      " + ("; ".join(map(" and ".join, found.missed)) or "none")]
+        lines += ["Missed      " + ("; ".join(map(" = ".join, found.missed)) or "none")]
     lines += [
         f"Links       {found.links:,} among {found.sampled[0]:,} and {found.sampled[1]:,} entities, {found.cardinality}"
     ]

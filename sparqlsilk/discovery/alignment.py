@@ -15,6 +15,8 @@ MEASURES = {"number": "num", "date": "date", "point": "wgs84"}
 _LEAST_STRENGTH, _LEAST_SHARE_OF_PAIRS = 0.12, 0.03
 # A field may correspond to several, if they agree nearly as well.
 _NEARLY = 0.9
+# One without a better partner needs less: it may be a part of the other, as a given name is of a full name.
+_AS_PART = 0.5
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,17 @@ def align(
             matched, random = (part[~np.isnan(part)] for part in (alike[:count], alike[count:]))
             if len(matched) >= max(_LEAST_SHARE_OF_PAIRS * count, min(count, 5)) and len(random):
                 found.append(Correspondence(ours, theirs, float(matched.mean()), float(random.mean())))
+    return strongest(found)
+
+
+def strongest(found: Sequence[Correspondence]) -> list[Correspondence]:
     best: dict[Field, float] = {}
     kept: dict[tuple[Field, Field], Correspondence] = {}
     for each in sorted(found, key=lambda each: -each.strength):
         ends = each.source, each.target
-        if each.strength >= max(_LEAST_STRENGTH, *(_NEARLY * best.get(field, 0) for field in ends)):
+        is_part = not all(field in best for field in ends) and all(field.kind == "text" for field in ends)
+        share = _AS_PART if is_part else _NEARLY
+        if each.strength >= max(_LEAST_STRENGTH, *(share * best.get(field, 0) for field in ends)):
             kept.setdefault(ends, each)
             best = dict.fromkeys(ends, each.strength) | best
     return list(kept.values())

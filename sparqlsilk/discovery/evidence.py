@@ -4,37 +4,43 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
+import polars as pl
 
-from sparqlsilk.discovery.alignment import Correspondence, align
+from sparqlsilk.discovery.alignment import Correspondence, align, strongest
 from sparqlsilk.discovery.clustering import comparable
-from sparqlsilk.discovery.likeness import Likeness, nearest
+from sparqlsilk.discovery.likeness import Likeness, Matrix, nearest
 from sparqlsilk.discovery.menu import Choice
-from sparqlsilk.discovery.profiles import Sample
+from sparqlsilk.discovery.profiles import Field, Sample
 from sparqlsilk.discovery.ranking import Ranking
 from sparqlsilk.matching.columns import Columns
 from sparqlsilk.matching.comparison import Comparison
 from sparqlsilk.matching.fitting import fitted
-from sparqlsilk.operators.arrays import Floats, Mask, Pairs, distinct_pairs
+from sparqlsilk.operators.arrays import Floats, Ids, Mask, Pairs, distinct_pairs
 from sparqlsilk.spec.model import Compare
 
 _NEAREST, _NEAREST_BY_FIELD, _FIELDS_SEARCHED = 8, 5, 3
 _MOST_ALIGNED_ON = 500
 # What shows that two entities are more than the nearest by chance, and how many pairs must show it.
 _ALIKE, _NEARLY_EQUAL, _IDENTIFYING = 0.5, 0.8, 0.5
-_LEAST_PAIRS, _LEAST_SHARE = 3, 0.01
+_LEAST_PAIRS, _LEAST_SHARE, _LEAST_STRENGTH = 3, 0.01, 0.3
 
 
 class Overlap:
     """The likely matches between two samples, and the correspondences that they show."""
 
-    def __init__(self, samples: tuple[Sample, Sample], seed: int, known: Pairs | None = None) -> None:
-        """`known` are matches for sure."""
+    def __init__(
+        self, samples: tuple[Sample, Sample], seed: int, known: Pairs | None = None, *, dedupes: bool = False
+    ) -> None:
+        """`known` are matches for sure. With `dedupes`, no entity is a candidate for itself."""
         self.samples, (source, target) = samples, samples
-        self.likeness = Likeness(source, target)
-        self._cosines = self.likeness.of_all(source.fields, target.fields)
-        pairs = distinct_pairs(*nearest(self._cosines, _NEAREST))
+        self.likeness, self.dedupes = Likeness(source, target), dedupes
+        ours, theirs = (np.flatnonzero(a.iris.is_in(b.iris.implode())) for a, b in (samples, samples[::-1]))
+        self._selves = (ours, theirs) if dedupes else (ours[:0], theirs[:0])
+        self._cosines = self.likeness.of_all(source.telling or source.fields, target.telling or target.fields)
+        pairs = distinct_pairs(*self._nearest(self._cosines, _NEAREST))
         self._ranking = ranking = Ranking(*pairs, self._cosines[pairs].astype(np.float64))
         clear = np.flatnonzero(ranking.clear_winners())
         clear = clear[:: len(clear) // _MOST_ALIGNED_ON + 1]
@@ -43,6 +49,21 @@ class Overlap:
             self.likely = np.concatenate([self.likely[0], known[0]]), np.concatenate([self.likely[1], known[1]])
         self.compared = comparable(source.fields, target.fields, seed)
         self.correspondences = align(self.compared, samples, self.likeness, *self.likely)
+        # A name that one side splits in two is in clusters that are not paired.
+        unexplained = product(self._unexplained(source), self._unexplained(target))
+        more = [pair for pair in unexplained if pair not in self.compared]
+        self.compared += more
+        self.correspondences = strongest([*self.correspondences, *align(more, samples, self.likeness, *self.likely)])
+
+    def _unexplained(self, sample: Sample) -> list[Field]:
+        aligned = {field for each in self.correspondences for field in (each.source, each.target)}
+        return [field for field in sample.fields if field.kind == "text" and field not in aligned]
+
+    def _nearest(self, cosines: Matrix, count: int) -> Pairs:
+        cosines[self._selves] = -1
+        sources, targets = nearest(cosines, count)
+        is_other = cosines[sources, targets] >= 0
+        return sources[is_other], targets[is_other]
 
     @cached_property
     def _identifying(self) -> list[Correspondence]:
@@ -54,14 +75,26 @@ class Overlap:
         """How many pairs are too alike for chance. 0 if they are too few to go on."""
         ranking = self._ranking
         pairs = ranking.sources[ranking.mutual], ranking.targets[ranking.mutual]
-        by_field = (self.likeness.of_pairs(each.source, each.target, *pairs) for each in self._identifying)
+        if not all(sample.telling for sample in self.samples):
+            return 0
+        strong = [each for each in self._identifying if each.strength >= _LEAST_STRENGTH]
+        by_field = (self.likeness.of_pairs(each.source, each.target, *pairs) for each in strong)
         count = np.any([self._cosines[pairs] >= _ALIKE, *(alike >= _NEARLY_EQUAL for alike in by_field)], axis=0).sum()
         smaller = min(self._cosines.shape)
         return int(count) if count >= max(min(_LEAST_PAIRS, smaller / 2), _LEAST_SHARE * smaller) else 0
 
+    def canonical(self, pairs: Ranking) -> Ids:
+        """For each pair, the place of one that stands for it and for its mirror image, if that is the same link."""
+        if not self.dedupes:
+            return np.arange(len(pairs.sources))
+        ends = [sample.iris.gather(pairs.owners(side)) for side, sample in enumerate(self.samples)]
+        places = pl.DataFrame({"a": ends[0], "b": ends[1]}).with_row_index("place")
+        first = pl.col("place").min().over(pl.min_horizontal("a", "b"), pl.max_horizontal("a", "b").alias("last"))
+        return places.select(first.cast(pl.Int64)).to_series().to_numpy()
+
     def candidates(self, *more: Pairs) -> Ranking:
         searched = self._identifying[:_FIELDS_SEARCHED]
-        found = [nearest(self.likeness.of_all([c.source], [c.target]), _NEAREST_BY_FIELD) for c in searched]
+        found = [self._nearest(self.likeness.of_all([c.source], [c.target]), _NEAREST_BY_FIELD) for c in searched]
         pairs = distinct_pairs(
             *map(np.concatenate, zip((self._ranking.sources, self._ranking.targets), *found, *more, strict=True))
         )

@@ -17,7 +17,7 @@ from sparqlsilk.discovery.names import Names
 from sparqlsilk.discovery.probing import Probe
 from sparqlsilk.discovery.profiles import Sample
 from sparqlsilk.discovery.proposal import propose
-from sparqlsilk.discovery.ranking import SINGLE, allowed_cardinalities
+from sparqlsilk.discovery.ranking import SINGLE, Cardinality, allowed_cardinalities
 from sparqlsilk.discovery.rewriting import with_rule
 from sparqlsilk.discovery.sampling import samples
 from sparqlsilk.discovery.sheets import new_sheet, side_by_side
@@ -26,19 +26,18 @@ from sparqlsilk.discovery.training import Model, train
 from sparqlsilk.discovery.writing import Proposal
 from sparqlsilk.errors import InputError
 from sparqlsilk.linker.execution import whole
-from sparqlsilk.linker.job import Task, given_spec
+from sparqlsilk.linker.job import SpecOrFile, Task, given_spec
 from sparqlsilk.linker.options import Options, ReadArguments
 from sparqlsilk.linker.reading import SideData
 from sparqlsilk.linker.report import Progress
 from sparqlsilk.links.evaluation import Quality
 from sparqlsilk.links.files import PendingFile, check_not_read
-from sparqlsilk.links.labels import read_labels, sheet_text
-from sparqlsilk.operators.arrays import Floats, Mask, Pairs
+from sparqlsilk.links.labels import Labels, read_labels, sheet_text
+from sparqlsilk.operators.arrays import Floats, Ids, Mask, Pairs
 from sparqlsilk.spec.model import comparisons, paths
 from sparqlsilk.stores.scratch import log
 
 _FOLDS, _LEAST_MATCHES = 5, 3
-Files = str | PathLike[str] | Sequence[str | PathLike[str]]
 
 
 @dataclass(frozen=True)
@@ -69,24 +68,25 @@ def _numbered(labels: pl.DataFrame, pair: Sequence[Sample]) -> tuple[Pairs, Mask
     return (sources, targets), both["is_match"].to_numpy()
 
 
-def _quality(links: Mask, labels: Floats) -> Quality:
-    return Quality(
-        *(int(which.sum()) for which in (links & (labels == 1), links & (labels == 0), ~links & (labels == 1)))
-    )
+def _quality(links: Mask, labels: Floats, canonical: Ids) -> Quality:
+    found, true, false = (set(canonical[which].tolist()) for which in (links, labels == 1, labels == 0))
+    return Quality(len(found & true), len(found & false), len(true - found))
 
 
-def _cross_validated(evidence: Evidence, labels: Floats, silk_only: bool, seed: int, progress: Progress) -> Mask:
+def _cross_validated(
+    evidence: Evidence, labels: Floats, sources: Ids, allowed: Sequence[Cardinality], seed: int, progress: Progress
+) -> Mask:
     """The links by models that saw no label of the same source."""
-    sources, links = evidence.candidates.sources, np.zeros(len(labels), np.bool_)
+    links = np.zeros(len(labels), np.bool_)
     folds = (np.random.default_rng(seed).permutation(sources.max() + 1) % _FOLDS)[sources]
     for fold in range(_FOLDS):
         progress("learn", fold / _FOLDS)
-        model = train(evidence, allowed_cardinalities(silk_only), np.where(folds == fold, np.nan, labels))
+        model = train(evidence, allowed, np.where(folds == fold, np.nan, labels))
         links |= model.links & (folds == fold)
     return links
 
 
-def _most_doubtful(model: Model, labels: Floats, count: int) -> list[int]:
+def _most_doubtful(model: Model, labels: Floats) -> Ids:
     """By turns, the nearest to the threshold and those that hardly lead a rival."""
     ranking, cardinality = model.ranking, model.cutoff.cardinality
     lead = np.min([leads(ranking, cardinality, side) for side in SINGLE[cardinality]], axis=0)
@@ -97,7 +97,7 @@ def _most_doubtful(model: Model, labels: Floats, count: int) -> list[int]:
         contested[np.argsort(lead[contested], kind="stable")],
     ]
     places = np.concatenate([np.arange(len(order)) for order in orders])
-    return list(dict.fromkeys(np.concatenate(orders)[np.argsort(places, kind="stable")].tolist()))[:count]
+    return np.concatenate(orders)[np.argsort(places, kind="stable")]
 
 
 def fit_to(
@@ -122,7 +122,8 @@ def fit_to(
             f"learning takes {_LEAST_MATCHES} labelled matches with values, and there are {is_match.sum()}"
         )
     matches = sources[is_match], targets[is_match]
-    overlap = Overlap(pair, seed, matches)
+    dedupes = plan.interlink.filter.drops_self_links
+    overlap, allowed = Overlap(pair, seed, matches, dedupes=dedupes), allowed_cardinalities(silk_only, dedupes)
     own = [
         replace(c, threshold=1, weight=1, required=False) for c in comparisons(plan.interlink.rule)
     ] * keeps_comparisons
@@ -139,10 +140,11 @@ def fit_to(
     rivals = np.isin(evidence.candidates.sources, matches[0]) | np.isin(evidence.candidates.targets, matches[1])
     judged = np.where(np.isnan(known) & rivals & is_match.all(), 0, known)
 
-    model = train(evidence, allowed_cardinalities(silk_only), known)
-    before = _quality(evidence.among((given.sources, given.targets)), judged)
-    after = _quality(_cross_validated(evidence, known, silk_only, seed, progress), judged)
-    proposal, doubtful = propose(model, evidence, pair[0].anchor), _most_doubtful(model, known, count)
+    model, canonical = train(evidence, allowed, known), overlap.canonical(evidence.candidates)
+    before = _quality(evidence.among((given.sources, given.targets)), judged, canonical)
+    unseen = _cross_validated(evidence, known, evidence.candidates.sources[canonical], allowed, seed, progress)
+    after, proposal = _quality(unseen, judged, canonical), propose(model, evidence, pair[0].anchor, dedupes)
+    doubtful = list(dict.fromkeys(canonical[_most_doubtful(model, known)].tolist()))[:count]
     ends = (sample.iris.gather(model.ranking.owners(side)[doubtful]) for side, sample in enumerate(pair))
     next_pairs = pl.DataFrame(
         {"source": next(ends), "target": next(ends), "confidence": model.ranking.scores[doubtful].round(3)}
@@ -150,16 +152,14 @@ def fit_to(
     sheet = side_by_side(next_pairs, proposal.rule, [(s.iris, s.columns) for s in pair]).with_columns(
         drawn=pl.lit("doubtful")
     )
-    proposal = replace(proposal, filter=replace(proposal.filter, dedupe=plan.interlink.filter.drops_self_links))
     is_better = after.f1 > before.f1
-    return proposal if is_better else None, Learning(
-        "", is_better, int(is_match.sum()), int((~is_match).sum()), before, after, sheet
-    )
+    counts = [len(set(canonical[known == label])) for label in (1, 0)]
+    return proposal if is_better else None, Learning("", is_better, counts[0], counts[1], before, after, sheet)
 
 
 def learn(
-    spec: str | PathLike[str],
-    labels: Files,
+    spec: SpecOrFile,
+    labels: Labels | Sequence[Labels],
     *,
     output: str | PathLike[str] | None = None,
     next_pairs: str | PathLike[str] | None = None,
@@ -168,12 +168,14 @@ def learn(
     seed: int = 0,
     **options: Unpack[ReadArguments],
 ) -> Learning:
-    """Fit the rule of a spec file to files of labels. The options are those of the `learn` command."""
-    settings, files = Options(**options), [labels] if isinstance(labels, str | PathLike) else labels
-    given, labelled = given_spec(spec, settings), read_labels(*map(Path, files))
+    """Fit the rule of a spec file to sheets or true links. The options are those of the `learn` command."""
+    settings, files = Options(**options), labels if isinstance(labels, list | tuple) else [labels]
+    given, labelled = given_spec(spec, settings), read_labels(*files)
+    if given.file is None:
+        raise InputError("learning rewrites the file of a spec, and this one was built in code")
     for file in (output, next_pairs):
-        check_not_read(file, spec, *files, settings.source, settings.target)
-    names, folder = Names(given.prefixes), Path(output).parent if output else Path(spec).parent
+        check_not_read(file, given.file, *files, settings.source, settings.target)
+    names, folder = Names(given.prefixes), Path(output).parent if output else given.file.parent
     with ExitStack() as stack:
         pending = [
             None if output is None else stack.enter_context(PendingFile(Path(output))),

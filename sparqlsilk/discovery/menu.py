@@ -1,7 +1,7 @@
 """The comparisons that a rule may be made of, for what the values look like."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sparqlsilk.discovery.alignment import MEASURES, Correspondence
 from sparqlsilk.discovery.profiles import Field, Sample, transformed
@@ -10,7 +10,7 @@ from sparqlsilk.spec.model import Compare, Input, paths
 
 _SHORT, _LONG, _SHORTEST_CODE = 30, 150, 4.5
 _MOST_CORRESPONDENCES, _MOST_POOLED = 12, 10
-_PROMISE_OF_POOLED = 0.4
+_PROMISE_OF_POOLED, _PROMISE_OF_PARTS = 0.4, 0.7
 _PUNCTUATION = r"[^\p{L}\p{N}\s]"
 
 
@@ -21,6 +21,7 @@ class Choice:
     how: str
     # None where values are pooled, or the comparison is the user's.
     correspondence: Correspondence | None = None
+    pooled_promise: float = _PROMISE_OF_POOLED
 
     @property
     def subject(self) -> object:
@@ -34,7 +35,7 @@ class Choice:
         """The weight that it is given before any fitting: values must agree, and tell entities apart."""
         if found := self.correspondence:
             return found.strength * min(found.source.uniqueness, found.target.uniqueness)
-        return _PROMISE_OF_POOLED
+        return self.pooled_promise
 
 
 def _compare(metric: str, inputs: Sequence[Input], **params: object) -> Compare:
@@ -119,12 +120,25 @@ def _pooled(sides: Sequence[Sequence[Field]], what: str, silk_only: bool) -> Ite
             yield Choice(compare, f"{what} together, {how}. This finds what one side keeps in another property")
 
 
+def _joined(correspondences: Sequence[Correspondence], silk_only: bool) -> Iterator[Choice]:
+    """Several fields of one side that correspond to one of the other."""
+    ends = [(each.source, each.target) for each in correspondences if each.source.kind == each.target.kind == "text"]
+    for side in (0, 1):
+        for whole in dict.fromkeys(pair[side] for pair in ends):
+            parts = [pair[1 - side] for pair in ends if pair[side] is whole]
+            if len(parts) > 1 and max(part.words for part in parts) < whole.words:
+                sides = ([whole], parts) if side == 0 else (parts, [whole])
+                for choice in _pooled(sides, f"The parts of {whole}", silk_only):
+                    yield replace(choice, pooled_promise=whole.uniqueness * _PROMISE_OF_PARTS)
+
+
 def menu(correspondences: Sequence[Correspondence], samples: Sequence[Sample], silk_only: bool) -> list[Choice]:
     choices = [
         Choice(compare, how, each)
         for each in correspondences[:_MOST_CORRESPONDENCES]
         for compare, how in _for((each.source, each.target), silk_only)
     ]
+    choices += _joined(correspondences, silk_only)
     aligned = {field for each in correspondences for field in (each.source, each.target)}
     texts = [
         sorted((field for field in sample.fields if field.kind == "text"), key=lambda field: field not in aligned)

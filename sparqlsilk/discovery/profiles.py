@@ -1,8 +1,9 @@
 """Describes the values of each path by a few numbers."""
 
 import math
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import polars as pl
@@ -22,7 +23,19 @@ _PATTERNS: dict[Kind, str] = {
 }
 # Of a path's values, so many must be of a kind. Dates are often mixed with bare years.
 _SHARES: dict[Kind, float] = {"point": 0.8, "date": 0.3, "number": 0.8}
-_LATITUDES, _LONGITUDES = ("lat", "latitude"), ("long", "lon", "lng", "longitude")
+_LATITUDE, _LONGITUDE = r"(.*[_ ])?lat|.*latitud.*", r"(.*[_ ])?(lon|long|lng)|.*longitud.*"
+_DAY, _MONTH, _YEAR = r"(0?[1-9]|[12]\d|3[01])", r"(0?[1-9]|1[0-2])", r"[12]\d{3}"
+_MONTH_NAME = "(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
+# Other ways to write dates, for `parseDate`. Where two fit as well, the first holds.
+_DATE_FORMATS = {
+    **{f"dd{c}MM{c}yyyy": f"{_DAY}[{c}]{_MONTH}[{c}]{_YEAR}" for c in "./-"},
+    **{f"MM{c}dd{c}yyyy": f"{_MONTH}[{c}]{_DAY}[{c}]{_YEAR}" for c in "/-"},
+    **{f"yyyy{c}MM{c}dd": f"{_YEAR}[{c}]{_MONTH}[{c}]{_DAY}" for c in "./"},
+    **{f"dd{c}MMM{c}yyyy": f"{_DAY}{c}{_MONTH_NAME}{c}{_YEAR}" for c in " -"},
+    "MMM dd, yyyy": f"{_MONTH_NAME} {_DAY}, {_YEAR}",
+}
+_DIGITS_OF_DATE = rf"^{_YEAR}(0[1-9]|1[0-2])[0-3]\d$"
+_WRITTEN_ALIKE = 0.8
 
 
 def transformed(function: str, *inputs: Input, **params: object) -> Input:
@@ -49,6 +62,9 @@ class Field:
             node = transformed("removeEmptyValues", node)
         if _share(columns.values(node)["value"], r"^https?://\S+$") > 0.5:
             node = transformed("stripUriPrefix", node)
+        fits = {name: _share(columns.values(node)["value"], f"^{form}$") for name, form in _DATE_FORMATS.items()}
+        if fits[written := max(fits, key=lambda name: fits[name])] >= _WRITTEN_ALIKE:
+            node = transformed("parseDate", node, format=written)
         rows = columns.values(node)
         if (values := rows["value"]).n_unique() < min(2, columns.count) or rows.is_empty():
             return None
@@ -61,6 +77,12 @@ class Field:
 
     def share(self, pattern: str) -> float:
         return _share(self.values["value"], pattern)
+
+    def counts_rows(self, total: int) -> bool:
+        """Running numbers from the start, which any two tables of `total` rows would share."""
+        if self.uniqueness < 1 or self.share(r"^\d{1,15}$") < 1:
+            return False
+        return bool((self.values["value"].cast(pl.Int64) <= 2 * total).all())
 
     @property
     def features(self) -> list[float]:
@@ -97,11 +119,31 @@ class Sample:
         columns = probe.values(iris, list(dict.fromkeys([*paths, *more])))
         inputs: dict[tuple[PathInput, ...], Input] = {(path,): path for path in paths}
         north, east = (
-            [path for path in paths if local_name(path.properties[-1]).lower() in names]
-            for names in (_LATITUDES, _LONGITUDES)
+            [path for path in paths if re.fullmatch(name, local_name(path.properties[-1]).lower())]
+            for name in (_LATITUDE, _LONGITUDE)
         )
         for pair in ((a, b) for a in north for b in east if a.steps[:-1] == b.steps[:-1]):
             inputs = {key: node for key, node in inputs.items() if key not in (pair[:1], pair[1:])}
             inputs[pair] = transformed("concat", *pair, glue=" ")
         fields = (Field.of(used, node, columns) for used, node in inputs.items())
         return cls(iris, columns, [field for field in fields if field], probe.total)
+
+    @property
+    def telling(self) -> list[Field]:
+        """The fields whose agreement is a sign of a match by itself."""
+        return [field for field in self.fields if not field.counts_rows(self.total)]
+
+    def facing(self, other: "Sample") -> "Sample":
+        """With points as two numbers if the other side has none, and eight digits as dates if it has some."""
+        kinds, fields = {field.kind for field in other.fields}, list[Field | None]()
+        has_digits = any(field.share(_DIGITS_OF_DATE) >= _WRITTEN_ALIKE for field in other.fields)
+        for field in self.fields:
+            if len(field.paths) > 1 and "point" not in kinds:
+                fields += [Field.of((path,), path, self.columns) for path in field.paths]
+            elif "date" in kinds and not has_digits and field.share(_DIGITS_OF_DATE) >= _WRITTEN_ALIKE:
+                fields += [
+                    Field.of(field.paths, transformed("parseDate", field.input, format="yyyyMMdd"), self.columns)
+                ]
+            else:
+                fields += [field]
+        return replace(self, fields=[field for field in fields if field])

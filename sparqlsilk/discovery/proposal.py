@@ -20,9 +20,10 @@ _FILTERS = {
         "Each target keeps its best link: several seem to match one source.",
     ),
 }
+_DEDUPE = Filter(dedupe=True), "Both sides are the same, so each pair of duplicates is linked once."
 
 
-def propose(model: Model, evidence: Evidence, anchor: PathInput | None) -> Proposal:
+def propose(model: Model, evidence: Evidence, anchor: PathInput | None, dedupes: bool) -> Proposal:
     """`anchor` is the source sample's, if the data is large."""
     compares: list[Compare] = []
     reasons, links = [], model.links
@@ -47,7 +48,7 @@ def propose(model: Model, evidence: Evidence, anchor: PathInput | None) -> Propo
         reasons.append(
             f"{_reason(choice)} It passes {shares[0]:.0%} of the links, and {shares[1]:.0%} of their closest rivals."
         )
-    link_filter, why = _FILTERS[model.cutoff.cardinality]
+    link_filter, why = _DEDUPE if dedupes else _FILTERS[model.cutoff.cardinality]
     if len(compares) == 1:
         rule: Rule = replace(compares[0], weight=1, required=False)
     else:

@@ -15,8 +15,8 @@ SINGLE: dict[Cardinality, tuple[int, ...]] = {"one-to-one": (0, 1), "best per so
 NO_SCORE = -2.0
 
 
-def allowed_cardinalities(silk_only: bool) -> list[Cardinality]:
-    return ["best per source"] if silk_only else list(SINGLE)
+def allowed_cardinalities(silk_only: bool, dedupes: bool) -> list[Cardinality]:
+    return ["best per source"] if silk_only or dedupes else list(SINGLE)
 
 
 @dataclass(frozen=True)

@@ -99,13 +99,13 @@ def samples(
             Sample.read(probe, pl.concat([iris, probe.among(named)]).unique().sort(), more)
             for probe, iris, named, more in zip(probes, chosen, needed, paths, strict=True)
         )
-        return source, target
+        return source.facing(target), target.facing(source)
 
     if max(probe.total for probe in probes) > LARGEST_SAMPLE:
         glimpses = [Sample.read(probe, probe.first(_GLIMPSE)) for probe in probes]
         likeness = Likeness(*glimpses)
         usable = [
-            [f for f in side.fields if (f.kind != "point" and f.input in f.paths) or f.kind == "text"]
+            [f for f in side.telling if (f.kind != "point" and f.input in f.paths) or f.kind == "text"]
             for side in glimpses
         ]
 

@@ -17,10 +17,11 @@ from sparqlsilk.linker.options import Options, ReadArguments
 from sparqlsilk.linker.pipeline import link
 from sparqlsilk.linker.reading import Reader
 from sparqlsilk.links.files import PendingFile, check_not_read
-from sparqlsilk.links.labels import has_verdicts, separator_of, sheet_text
+from sparqlsilk.links.labels import check_no_verdicts, separator_of, sheet_text
 from sparqlsilk.links.linkset import LinkSet, read_links
 from sparqlsilk.matching.columns import Columns
 from sparqlsilk.spec.model import Rule, comparisons, paths
+from sparqlsilk.stores.scratch import log
 
 _LONGEST_CELL = 500
 
@@ -54,9 +55,9 @@ def _with_values(pairs: pl.DataFrame, task: Task, reader: Reader) -> pl.DataFram
 
 def sample(
     spec: SpecOrFile,
-    *,
     links: LinkSet | str | PathLike[str] | None = None,
     size: int = 200,
+    *,
     seed: int = 0,
     output: str | PathLike[str] | None = None,
     **options: Unpack[ReadArguments],
@@ -85,6 +86,10 @@ def sample(
             every = every.filter(pl.col("predicate") != inverse)
         drawn = every[np.random.default_rng(seed).permutation(len(every))[:size]]
         sheet = _with_values(drawn, task, Reader(task, pool)).with_columns(drawn=pl.lit("random"))
+        for role in ("source", "target"):
+            values = [sheet[name] for name in sheet.columns if name.startswith(f"{role}: ")]
+            if len(sheet) and values and all(column.is_null().all() for column in values):
+                log.warning("no %s of these links has a value that the spec compares; are they from this spec?", role)
         if pending and output:
             pending.write([sheet_text(sheet, Path(output))])
             pending.commit()
@@ -92,8 +97,6 @@ def sample(
 
 
 def new_sheet(path: Path) -> PendingFile:
-    """Verdicts are a person's work, so a sheet that has some is never replaced."""
     separator_of(path)
-    if has_verdicts(path):
-        raise InputError("has verdicts, which would be lost; name another file", path)
+    check_no_verdicts(path)
     return PendingFile(path)

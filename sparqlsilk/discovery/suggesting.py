@@ -27,7 +27,7 @@ from sparqlsilk.linker.report import Progress
 from sparqlsilk.links.files import PendingFile, check_not_read
 from sparqlsilk.operators import Measure, create
 from sparqlsilk.spec.builder import Data, data_source
-from sparqlsilk.spec.model import Compare, Entities, Interlink, Spec
+from sparqlsilk.spec.model import Compare, Entities, Interlink, Spec, Unusable
 from sparqlsilk.spec.paths import PathInput
 from sparqlsilk.spec.prefixes import Prefixes
 from sparqlsilk.spec.restriction import Restriction
@@ -72,8 +72,13 @@ def probes_of(spec: Spec, options: Options, names: Names) -> Iterator[tuple[Task
         yield task, [Probe(task.store(side), side, names, pool) for side in task.plan.sides], pool
 
 
-def bare_spec(source: Data, target: Data) -> Spec:
-    sides = (Entities(data_source(data), None, Restriction()) for data in (source, target))
+def bare_spec(options: Options) -> Spec:
+    """A side without data is a graph of the working store."""
+    missing = InputError("give SOURCE and TARGET, or --source-graph and --target-graph with --endpoint or --store")
+    given = (options.source, options.source_graph), (options.target, options.target_graph)
+    if any(data is None and graph is None for data, graph in given):
+        raise missing
+    sides = (Entities(Unusable(missing) if d is None else data_source(d), None, Restriction()) for d, _ in given)
     rule = Compare(create(Measure, "equality", {}), PathInput(()), PathInput(()))
     return Spec((Interlink("links", next(sides), next(sides), rule, SAME_AS),))
 
@@ -93,14 +98,21 @@ def _checked_class(probe: Probe, name: str | None) -> str | None:
     )
 
 
-def _overlap(probes: Sequence[Probe], given: Sequence[str | None], seed: int) -> tuple[Sequence[str | None], Overlap]:
+def _overlap(
+    probes: Sequence[Probe], given: Sequence[str | None], seed: int, is_one_place: bool
+) -> tuple[Sequence[str | None], Overlap]:
     for probe in probes:
         if not len(probe.first(1)):
             raise InputError(f"{probe.side.label} has no entities")
     for classes in class_pairs(probes, given)[:_CLASS_PAIRS_TRIED]:
         for pair in samples(list(map(Probe.of_class, probes, classes)), seed):
-            if all(sample.fields for sample in pair) and (overlap := Overlap(pair, seed)).convincing:
-                return classes, overlap
+            dedupes = is_one_place and classes[0] == classes[1]
+            if all(sample.fields and len(sample.iris) > dedupes for sample in pair):
+                overlap = Overlap(pair, seed, dedupes=dedupes)
+                if overlap.convincing:
+                    return classes, overlap
+    if is_one_place:
+        raise SparqlSilkError(f"hardly any entities of {probes[0].side.label} are alike, so no rule is proposed")
     sides = " and ".join(probe.side.label for probe in probes)
     raise SparqlSilkError(
         f"{sides} seem to have nothing in common: hardly any entities are alike, so no rule is proposed"
@@ -108,8 +120,8 @@ def _overlap(probes: Sequence[Probe], given: Sequence[str | None], seed: int) ->
 
 
 def suggest(
-    source: Data,
-    target: Data,
+    source: Data | None = None,
+    target: Data | None = None,
     *,
     output: str | PathLike[str] | None = None,
     alignment: str | PathLike[str] | None = None,
@@ -125,21 +137,28 @@ def suggest(
     settings, names = Options(source=source, target=target, **options), Names()
     for file in (output, alignment):
         check_not_read(file, source, target)
+    if output is not None and alignment is not None and Path(output).resolve() == Path(alignment).resolve():
+        raise InputError("cannot hold both the spec and the alignment", output)
     with ExitStack() as stack:
         files = [None if file is None else stack.enter_context(PendingFile(Path(file))) for file in (output, alignment)]
-        task, probes, pool = stack.enter_context(probes_of(bare_spec(source, target), settings, names))
+        task, probes, pool = stack.enter_context(probes_of(bare_spec(settings), settings, names))
         if progress:
             progress("sample", None)
-        classes, overlap = _overlap(probes, list(map(_checked_class, probes, (source_class, target_class))), seed)
+        given = list(map(_checked_class, probes, (source_class, target_class)))
+        classes, overlap = _overlap(probes, given, seed, task.source == task.target)
+        dedupes = overlap.dedupes
+        if dedupes and silk_only:
+            raise InputError("both sides are the same, and Silk has no filter for that; leave out --silk-only")
         choices = menu(overlap.correspondences, overlap.samples, silk_only)
         evidence = Evidence.of(overlap.candidates(), choices, overlap.samples, pool)
-        model = train(evidence, allowed_cardinalities(silk_only))
+        model = train(evidence, allowed_cardinalities(silk_only, dedupes))
 
         ours, theirs = overlap.samples
+        links = len(set(overlap.canonical(evidence.candidates)[model.links]))
         origins = [
-            Origin(entities.data, graph, f"?{variable} a {names.short(name)}" if name else "")  # type: ignore[arg-type]
-            for entities, graph, variable, name in zip(
-                (task.plan.interlink.source, task.plan.interlink.target),
+            Origin(None if data is None else data_source(data), graph, f"?{v} a {names.short(name)}" if name else "")
+            for data, graph, v, name in zip(
+                (settings.endpoint if side is None else side for side in (source, target)),
                 (settings.source_graph, settings.target_graph),
                 "ab",
                 classes,
@@ -148,7 +167,7 @@ def suggest(
         ]
         note = (
             f"Suggested by sparqlsilk without labels, from {len(ours.iris):,} of {ours.total:,} sources and"
-            f" {len(theirs.iris):,} of {theirs.total:,} targets, among which it finds {model.links.sum():,} links."
+            f" {len(theirs.iris):,} of {theirs.total:,} targets, among which it finds {links:,} links."
             " Check some with `sparqlsilk sample`."
         )
         folder = Path(output).parent if output else Path()
@@ -157,7 +176,7 @@ def suggest(
         missed = tuple((str(c.source), str(c.target)) for c in unpruned if (c.source, c.target) not in overlap.compared)
         found = Suggestion(
             text=spec_text(
-                propose(model, evidence, ours.anchor), (origins[0], origins[1]), names.prefixes, note, folder
+                propose(model, evidence, ours.anchor, dedupes), (origins[0], origins[1]), names.prefixes, note, folder
             ),
             alignment=edoal.write(classes, overlap.correspondences),
             source_class=classes[0],
@@ -168,11 +187,14 @@ def suggest(
             pairs_compared=len(overlap.compared),
             pairs_possible=len(every_pair),
             missed=missed if audit else None,
-            cardinality=model.cutoff.cardinality,
+            cardinality="duplicates" if dedupes else model.cutoff.cardinality,
             sampled=(len(ours.iris), len(theirs.iris)),
-            links=int(model.links.sum()),
+            links=links,
         )
         write_together(files, (found.text, found.alignment))
+    for each in overlap.correspondences if alignment else ():
+        if len(each.source.paths) != len(each.target.paths):
+            log.warning("the alignment leaves out %s = %s, which EDOAL cannot name", each.source, each.target)
     return found
 
 

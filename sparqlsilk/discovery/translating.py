@@ -162,7 +162,7 @@ def translate(
             if relation.lower() not in _EQUIVALENT:
                 raise _UntranslatableError(f'its relation is "{relation}"')
             texts = [graph.path(end).replace("/\\", "\\") for end in ends]
-            ours, theirs = (parse_path(text, Prefixes(names.prefixes)) for text in texts)
+            ours, theirs = (parse_path(text, Prefixes(names.prefixes), columns=True) for text in texts)
             inputs = [TransformInput(lower, (path,)) if not measure.reads else path for path in (ours, theirs)]
             strength = float(getattr(graph.one(cell, "measure"), "value", 1))
             weight = max(1, round(10 * min(strength, 1))) if aggregate == "average" else 1

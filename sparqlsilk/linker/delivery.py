@@ -18,6 +18,7 @@ from sparqlsilk.linker.report import OutputReport
 from sparqlsilk.links.columns import KEY, in_slices
 from sparqlsilk.links.files import PendingFile, check_not_read
 from sparqlsilk.links.formats import FORMATS
+from sparqlsilk.links.labels import check_no_verdicts
 from sparqlsilk.links.spool import Spool
 from sparqlsilk.links.triples import HAS_INVALID_IRI, update_lines
 from sparqlsilk.planner.queries import staged_links
@@ -64,6 +65,7 @@ class Delivery:
                 scratch.check_writable(destination.store, destination.graph)
             else:
                 check_not_read(destination.path, *inputs)
+                check_no_verdicts(destination.path)
                 if any(other.path == destination.path for other in self._files):
                     raise InputError("is named as an output in two formats", destination.path)
                 pending = PendingFile(destination.path, make_folders=destination.make_folders)

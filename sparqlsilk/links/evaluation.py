@@ -5,12 +5,12 @@ import math
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import polars as pl
 
 from sparqlsilk.errors import InputError
-from sparqlsilk.links.labels import read_labels, sheet_rows
+from sparqlsilk.links.labels import Labels, read_labels, sheet_rows
 from sparqlsilk.links.linkset import LinkSet, read_links
 from sparqlsilk.stores.input_files import read_text
 
@@ -82,9 +82,14 @@ def _curve(judged: pl.DataFrame, matches: int) -> pl.DataFrame:
     return steps.sort("threshold", descending=True).select("threshold", **figures)
 
 
-def _reduction_ratio(report: Path) -> float:
+class _Run(Protocol):
+    def as_dict(self) -> dict[str, Any]: ...
+
+
+def _reduction_ratio(given: str | PathLike[str] | _Run) -> float:
+    report = Path(given) if isinstance(given, str | PathLike) else None
     try:
-        run = json.loads(read_text(report))
+        run = json.loads(read_text(Path(given))) if isinstance(given, str | PathLike) else given.as_dict()
         return float(1 - run["pairs_scored"] / max(run["pairs_possible"], 1))
     except json.JSONDecodeError as error:
         raise InputError(f"not valid JSON: {error.msg}", report, error.lineno) from error
@@ -93,29 +98,26 @@ def _reduction_ratio(report: Path) -> float:
 
 
 def evaluate(
-    links: LinkSet | str | PathLike[str],
-    reference: LinkSet | str | PathLike[str] | None = None,
+    links: Labels,
+    reference: Labels | None = None,
     *,
-    report: str | PathLike[str] | None = None,
+    report: str | PathLike[str] | _Run | None = None,
 ) -> Evaluation:
     """Compare links with all true ones, or with a sheet of verdicts. A filled-in sheet may also stand alone."""
     truth = links if reference is None else reference
-    is_sample = not isinstance(truth, LinkSet) and sheet_rows(Path(truth)) is not None
+    is_sample = sheet_rows(truth) is not None
+    name = truth if isinstance(truth, str | PathLike) else "the reference"
     if reference is None and not is_sample:
         raise InputError("give the reference links too, or a sheet with a verdict column")
-    if isinstance(truth, LinkSet):
-        labels = truth.frame.select("source", "target", is_match=True, drawn=pl.lit(""))
-    else:
-        labels = read_labels(Path(truth))
-        if labels.is_empty():
-            raise InputError(
-                "has no verdict yet; write yes or no into that column" if is_sample else "has no links", truth
-            )
+    if (labels := read_labels(truth)).is_empty():
+        raise InputError("has no verdict yet; write yes or no into that column" if is_sample else "has no links", name)
     # Doubtful pairs are wrong more often than links at large.
     if is_sample and (labels["drawn"] == "random").any():
         labels = labels.filter(drawn="random")
     if reference is None:
         found = labels.with_columns(confidence=pl.lit(None, pl.Float64))
+    elif isinstance(links, pl.DataFrame):
+        found = links
     else:
         found = (links if isinstance(links, LinkSet) else read_links(links)).frame
     found = _unordered(
@@ -125,11 +127,13 @@ def evaluate(
     judged = found.join(
         labels.select(*_ENDS, "is_match"), on=_ENDS, how="inner" if is_sample else "left", maintain_order="left"
     )
+    if is_sample and judged.is_empty():
+        raise InputError("has no verdict on any of these links", name)
     judged = judged.with_columns(pl.col("is_match").fill_null(False))
     false = judged.filter(~pl.col("is_match")).select("source", "target", "confidence")
     missed = (
         labels.filter("is_match").join(found, on=_ENDS, how="anti").select("source", "target").sort("source", "target")
     )
-    ratio = None if report is None else _reduction_ratio(Path(report))
+    ratio = None if report is None else _reduction_ratio(report)
     curve = _curve(judged, len(labels.filter("is_match")))
     return Evaluation(len(judged) - len(false), len(false), len(missed), false, missed, curve, is_sample, ratio)

@@ -1,12 +1,14 @@
 """Verdicts on pairs: a table with the columns source, target and verdict, or any file of links."""
 
 import re
+from os import PathLike
 from pathlib import Path
 
 import polars as pl
 
 from sparqlsilk.errors import InputError
 from sparqlsilk.links import alignment, formats, tables
+from sparqlsilk.links.linkset import LinkSet
 from sparqlsilk.stores.input_files import read_text
 from sparqlsilk.stores.terms import is_iri
 
@@ -19,8 +21,11 @@ _VERDICTS: dict[str, bool | None] = {
     **dict.fromkeys(("no", "n", "false", "0", "0.0", "reject", "rejected", "wrong", "incorrect", "negative"), False),
     **dict.fromkeys(("", "?", "skip", "unsure"), None),
 }
+_HEADER_WITHIN = 10_000
 _DIFFERENT = "http://www.w3.org/2002/07/owl#differentFrom"
 Row = tuple[str, str, bool | None, str]
+# A file, true links, or a sheet as a frame.
+Labels = str | PathLike[str] | LinkSet | pl.DataFrame
 
 
 def separator_of(path: Path) -> str:
@@ -35,19 +40,32 @@ def sheet_text(sheet: pl.DataFrame, path: Path) -> str:
     return tables.as_rows(header, separator) + tables.as_rows(sheet, separator)
 
 
-def sheet_rows(path: Path) -> list[Row] | None:
-    """None if the file has no column of verdicts."""
-    if formats.for_path(path, compressed=True) not in ("csv", "tsv"):
+def header_of(text: str) -> re.Match[str] | None:
+    """The line that names a column of verdicts. Its first group is the separator."""
+    names = rf"(?=.*\bsource\b)(?=.*\btarget\b)(?=.*\b(?:{'|'.join(_COLUMNS)})\b)"
+    return re.search(rf"(?im)^{names}.*?([,;\t|]).*", text[:_HEADER_WITHIN])
+
+
+def column_name(cell: str) -> str:
+    return "verdict" if cell.lower() in _COLUMNS else cell.lower()
+
+
+def sheet_rows(sheet: Labels) -> list[Row] | None:
+    """None if it has no column of verdicts."""
+    if isinstance(sheet, LinkSet):
         return None
-    text = read_text(path)
-    header = re.search(
-        rf"(?im)^(?=.*\bsource\b)(?=.*\btarget\b)(?=.*\b(?:{'|'.join(_COLUMNS)})\b).*?([,;\t|])", text[:10_000]
-    )
+    if isinstance(sheet, pl.DataFrame):
+        path, text = Path("the frame"), sheet.write_csv()
+    elif formats.for_path(path := Path(sheet), compressed=True) in ("csv", "tsv"):
+        text = read_text(path)
+    else:
+        return None
+    header = header_of(text)
     rows: list[Row] = []
     places: dict[str, int] = {}
     for line, cells in tables.records(text, header[1], path) if header else ():
         if not places:
-            names = {"verdict" if cell.lower() in _COLUMNS else cell.lower(): at for at, cell in enumerate(cells)}
+            names = {column_name(cell): at for at, cell in enumerate(cells)}
             places = names if {"source", "target", "verdict"} <= names.keys() else {}
             continue
         row = {name: cells[at] if at < len(cells) else "" for name, at in places.items()}
@@ -62,26 +80,41 @@ def sheet_rows(path: Path) -> list[Row] | None:
     return rows if places else None
 
 
-def _rows(path: Path) -> list[Row]:
-    if (rows := sheet_rows(path)) is not None:
+def _rows(labels: Labels) -> list[Row]:
+    if (rows := sheet_rows(labels)) is not None:
         return rows
-    name = formats.for_path(path, compressed=True)
-    is_alignment = name == "alignment" and alignment.is_alignment(path)
-    links = alignment.read(path, equivalences_only=True) if is_alignment else formats.FORMATS[name].read(path)
+    if isinstance(labels, pl.DataFrame):
+        raise InputError("a frame of labels needs the columns source, target and verdict")
+    if isinstance(labels, LinkSet):
+        links = labels.frame
+    else:
+        name = formats.for_path(path := Path(labels), compressed=True)
+        is_alignment = name == "alignment" and alignment.is_alignment(path)
+        links = alignment.read(path, equivalences_only=True) if is_alignment else formats.FORMATS[name].read(path)
     return links.select("source", "target", pl.col("predicate") != _DIFFERENT, drawn=pl.lit("")).rows()
 
 
-def read_labels(*paths: Path) -> pl.DataFrame:
+def read_labels(*given: Labels) -> pl.DataFrame:
     """Within a file the last row for a pair holds, and an empty verdict withdraws one. A later file overrules."""
-    frames = [pl.DataFrame(_rows(path), SCHEMA, orient="row") for path in paths]
+    frames = [pl.DataFrame(_rows(labels), SCHEMA, orient="row") for labels in given]
     latest = (frame.unique(["source", "target"], keep="last", maintain_order=True).drop_nulls() for frame in frames)
     return pl.concat([pl.DataFrame(schema=SCHEMA), *latest]).unique(
         ["source", "target"], keep="last", maintain_order=True
     )
 
 
-def has_verdicts(path: Path) -> bool:
+def check_no_verdicts(path: Path) -> None:
+    """Verdicts are a person's work, so a sheet that has some is never replaced."""
+    if path.suffix.lower() not in (".csv", ".tsv") or not path.is_file():
+        return
     try:
-        return path.is_file() and any(verdict is not None for _, _, verdict, _ in sheet_rows(path) or ())
+        with path.open("rb") as stream:
+            # Without the zero bytes of UTF-16.
+            start = stream.read(_HEADER_WITHIN).replace(b"\0", b"").decode("ascii", "ignore")
+        is_judged = header_of(start) and any(verdict is not None for _, _, verdict, _ in sheet_rows(path) or ())
+    except OSError:
+        is_judged = False
     except InputError:
-        return True
+        is_judged = True
+    if is_judged:
+        raise InputError("has verdicts, which would be lost; name another file", path)
