@@ -4,6 +4,7 @@ import csv
 import json
 import random
 import re
+from datetime import date, timedelta
 
 import pytest
 import rdflib
@@ -12,6 +13,7 @@ from lxml import etree
 import sparqlsilk
 from benchmarks import quality
 from sparqlsilk import InputError, Link, LinkSet
+from sparqlsilk.links.verdict_log import Verdict, VerdictLog
 from sparqlsilk.spec.model import comparisons, transforms
 from tests.support import EX, SAME_AS, TURTLE_PREFIXES, compare, flags, interlink, run, short, sides, things, write_spec
 
@@ -129,6 +131,39 @@ def test_tables(folder):
     assert sparqlsilk.link("s.xml").pairs() == {(f"urn:instance:a#{n}", f"urn:instance:b#{n}") for n in range(2, 32)}
 
 
+def test_the_same_data_twice_gives_a_rule_for_duplicates(folder):
+    left = firms()[0]
+    again = "\n".join(line.replace(":a", ":again", 1) for line in left.splitlines()[:20])
+    data = files(folder, (f"{left}\n{again}", ""))[0]
+    found = sparqlsilk.suggest(data, data, output="s.xml")
+    assert (found.cardinality, found.links) == ("duplicates", 20)
+    assert short(map(sorted, sparqlsilk.link("s.xml").pairs())) == {f"a{n}-again{n}" for n in range(20)}
+
+
+def test_two_graphs_of_a_store(store, folder):
+    options = sides(store, *firms()) | store.options
+    sparqlsilk.suggest(output="s.xml", **options)
+    assert short(sparqlsilk.link("s.xml", **options).pairs()) == true_pairs(60)
+
+
+def test_a_name_in_two_parts_and_dates_in_another_format(folder):
+    pick = random.Random(2)
+    people = [(word(pick), word(pick), date(1950, 1, 1) + timedelta(pick.randint(0, 20_000))) for _ in range(80)]
+    left = (f':a{n} a :P; :name "{a} {b}"; :born "{day}" .' for n, (a, b, day) in enumerate(people))
+    right = (f':b{n} a :P; :given "{a}"; :family "{b}"; :on "{day:%d.%m.%Y}" .' for n, (a, b, day) in enumerate(people))
+    found = sparqlsilk.suggest(*files(folder, ("\n".join(left), "\n".join(right))), output="s.xml")
+    assert {theirs for _, theirs, _ in found.correspondences} == {"example:given", "example:family", "example:on"}
+    assert short(sparqlsilk.link("s.xml").pairs()) == true_pairs(80)
+
+
+def test_row_numbers_are_nothing_in_common(folder):
+    data = (
+        "\n".join(f':{side}{n} a :P; :row {n}; :name "{word(random.Random(side * n))}" .' for n in range(1, 99))
+        for side in "ab"
+    )
+    assert "nothing in common" in run("suggest", *files(folder, data)).stderr
+
+
 def test_a_class_that_does_not_occur(folder):
     with pytest.raises(InputError, match=f"does not occur in left.ttl; did you mean <{EX}Firm>"):
         sparqlsilk.suggest(*files(folder, firms()), source_class=f"{EX}Firms")
@@ -221,6 +256,16 @@ def test_a_sample_is_seeded_and_its_verdicts_give_the_precision(folder):
         writer.writerows(row | {"verdict": "No" if number < 9 else "y"} for number, row in enumerate(rows))
     assert "Precision  0.955 (95% Wilson interval 0.917 to 0.976)" in run("evaluate", "sheet.csv").stdout
     assert "has verdicts, which would be lost" in run("sample", spec, "-o", "sheet.csv").stderr
+    assert "has verdicts, which would be lost" in run("link", spec, "-o", "sheet.csv").stderr
+
+
+def test_the_workbenchs_log_continues_a_sheet(folder):
+    run("sample", write_spec(folder), "-o", "sheet.csv")
+    log, pair = VerdictLog(folder / "sheet.csv"), (f"{EX}a1", f"{EX}b1")
+    log.record(pair, Verdict(True, "random"))
+    log.record(pair, Verdict(False, "chosen"))
+    assert VerdictLog(folder / "sheet.csv").verdicts == {pair: Verdict(False, "random")}
+    assert sparqlsilk.evaluate("sheet.csv").false == 1
 
 
 def test_a_verdict_that_is_not_understood(folder):

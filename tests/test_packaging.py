@@ -36,3 +36,5 @@ def test_an_installed_copy(folder, source):
 
     assert output("-c", "import sparqlsilk; print(sparqlsilk.__file__)").startswith(str(folder / "site"))
     assert output("site/bin/sparqlsilk", "link", "cities/cities.xml").count("sameAs") == 7
+    for shipped in ("workbench/static/index.html", "workbench/static/main.js", "linker/page.html.j2"):
+        assert (folder / "site/sparqlsilk" / shipped).is_file()

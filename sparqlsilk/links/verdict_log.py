@@ -10,10 +10,11 @@ import polars as pl
 
 from sparqlsilk.errors import InputError, OutputError
 from sparqlsilk.links.files import PendingFile
-from sparqlsilk.links.labels import SCHEMA, read_labels, separator_of
+from sparqlsilk.links.labels import SCHEMA, column_name, header_of, read_labels, separator_of
 from sparqlsilk.stores.terms import is_iri
 
 Pair = tuple[str, str]
+_COLUMNS: tuple[str, ...] = ("source", "target", "verdict", "drawn")
 _WORDS = {True: "yes", False: "no", None: "skip"}
 
 
@@ -27,15 +28,25 @@ class Verdict:
 
 class VerdictLog:
     def __init__(self, file: Path) -> None:
-        self.file, self._separator = file, separator_of(file)
-        self._header = self._line("source", "target", "verdict", "drawn")
+        self.file, self._separator, self._columns = file, separator_of(file), _COLUMNS
         self.verdicts: dict[Pair, Verdict] = {}
         self._undone: list[tuple[Pair, Verdict | None]] = []
         with PendingFile(file):
             if file.is_file() and (content := file.read_bytes()):
-                if content.removeprefix(b"\xef\xbb\xbf").splitlines()[0] != self._header.strip():
-                    raise InputError("is no file of verdicts with the header source, target, verdict, drawn", file, 1)
+                self._take_columns(content)
                 self.verdicts = {(a, b): Verdict(*rest) for a, b, *rest in read_labels(file).iter_rows()}
+
+    def _take_columns(self, content: bytes) -> None:
+        """A sheet from elsewhere is continued in its own layout."""
+        try:
+            header = header_of(content.decode("utf-8-sig"))
+        except UnicodeDecodeError as error:
+            raise InputError("is not in UTF-8, so no verdict can be added to it", self.file) from error
+        cells = next(csv.reader([header[0].strip()], delimiter=header[1])) if header else []
+        self._columns = tuple(column_name(cell.strip()) for cell in cells)
+        if header is None or not set(_COLUMNS) <= set(self._columns):
+            raise InputError(f"is no file of verdicts with the columns {', '.join(_COLUMNS)}", self.file, 1)
+        self._separator = header[1]
 
     def _line(self, *cells: str) -> bytes:
         text = io.StringIO()
@@ -43,12 +54,14 @@ class VerdictLog:
         return text.getvalue().encode()
 
     def _write(self, pair: Pair, verdict: Verdict | None) -> None:
-        line = self._line(*pair, _WORDS[verdict.is_match] if verdict else "", verdict.drawn if verdict else "")
+        cells = (*pair, *((_WORDS[verdict.is_match], verdict.drawn) if verdict else ("", "")))
+        by_name = dict(zip(_COLUMNS, cells, strict=True))
+        line = self._line(*(by_name.get(name, "") for name in self._columns))
         try:
             with self.file.open("a+b", buffering=0) as stream:
                 size = stream.seek(0, os.SEEK_END)
                 stream.seek(max(size - 1, 0))
-                text = (b"\n" * (stream.read(1) != b"\n") if size else self._header) + line
+                text = (b"\n" * (stream.read(1) != b"\n") if size else self._line(*_COLUMNS)) + line
                 if stream.write(text) != len(text):
                     stream.truncate(size)
                     raise OSError("the disk is full")
@@ -63,6 +76,9 @@ class VerdictLog:
         if not all(map(is_iri, pair)):
             raise InputError("a verdict is on two valid IRIs")
         earlier = self.verdicts.get(pair)
+        # A correction must not take a link out of the random sample.
+        if earlier and earlier.drawn == "random":
+            verdict = Verdict(verdict.is_match, earlier.drawn)
         if earlier is None or earlier.is_match is None or verdict.is_match is not None:
             self._write(pair, verdict)
         self._undone.append((pair, earlier))

@@ -86,13 +86,13 @@ def _reading(app: FastAPI, session: Session) -> None:
         with session.lock:
             rows = session.judged().filter(_SHOWN[show])
         text = pl.concat_str(
-            *views.ENDS, "source_label", "target_label", separator=" ", ignore_nulls=True
+            *views.ENDS, "source_text", "target_text", separator=" ", ignore_nulls=True
         ).str.to_lowercase()
         for word in search.lower().split():
             rows = rows.filter(text.str.contains(word, literal=True))
         page = min(page, max(len(rows) - 1, 0) // PAGE_SIZE)
         shown = (rows.reverse() if lowest_first else rows).slice(page * PAGE_SIZE, PAGE_SIZE)
-        return {"total": len(rows), "page": page, "size": PAGE_SIZE, "rows": shown.to_dicts()}
+        return {"total": len(rows), "page": page, "size": PAGE_SIZE, "rows": shown.drop("^.*_text$").to_dicts()}
 
     @app.get("/api/pair")
     def pair(source: str, target: str) -> Json:

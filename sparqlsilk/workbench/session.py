@@ -126,6 +126,7 @@ class Session:
             "file": self._file.name,
             "verdict_file": str(self.log.file),
             "interlink": self.draft.interlink,
+            "interlinks": len(spec.interlinks),
             "dialect": spec.dialect,
             "store": working and working.name,
             "rule": self.draft.outline(),

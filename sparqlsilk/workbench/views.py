@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import MISSING
 from difflib import SequenceMatcher
@@ -10,16 +11,19 @@ from typing import Any
 import polars as pl
 
 from sparqlsilk.discovery.names import Names
+from sparqlsilk.linker.reading import SideData
 from sparqlsilk.linker.score_tree import Node
 from sparqlsilk.linker.tuning import Scoring
 from sparqlsilk.links.histogram import BINS_PER_UNIT, histogram
 from sparqlsilk.operators import Aggregator, Dialect, Measure, Operator, Transform, registered
+from sparqlsilk.planner.plan import Side
 from sparqlsilk.spec.dialects import RENAMED_IN_3
 from sparqlsilk.spec.writer import as_text
 from sparqlsilk.stores.csv_files import COLUMN
 
 ENDS = ["source", "target"]
 _LONGEST_LABEL, _LONGEST_VALUE, _VALUES_SHOWN = 120, 600, 8
+_NAME = re.compile(r"(?i)(name|label|title)\W*$")
 
 
 def operators(dialect: Dialect) -> dict[str, list[dict[str, Any]]]:
@@ -43,28 +47,34 @@ def operators(dialect: Dialect) -> dict[str, list[dict[str, Any]]]:
     return {"metric": list(offered(Measure)), "type": list(offered(Aggregator)), "function": list(offered(Transform))}
 
 
+def _texts(side: Side, data: SideData) -> pl.DataFrame:
+    """For each entity a label, which is its most telling compared value, and all those values to search in."""
+
+    def telling(values: pl.DataFrame) -> float:
+        words = values["value"].filter(values["value"].str.contains(r"\pL{2}") & ~values["value"].str.contains("://"))
+        return words.str.head(_LONGEST_LABEL).n_unique()
+
+    inputs = [read.input for read in side.reads if read.paths[0].steps]
+    frames = {found: data.columns.values(found).select("entity", "value") for found in inputs}
+    order = sorted(frames, key=lambda found: (not _NAME.search(str(found)), -telling(frames[found])))
+    nothing = pl.DataFrame(schema={"entity": pl.Int64, "value": pl.String})
+    values = pl.concat([frames[found] for found in order] or [nothing]).filter(pl.col("value") != "")
+    texts = values.group_by("entity").agg(
+        label=pl.col("value").first().str.head(_LONGEST_LABEL), text=pl.col("value").str.join(" ")
+    )
+    named = texts.select(pl.col("label", "text").name.prefix(f"{side.role}_"))
+    return named.with_columns(data.iris.gather(texts["entity"]).alias(side.role))
+
+
 def rows(scoring: Scoring, saved: pl.DataFrame) -> pl.DataFrame:
-    """Links, near misses, and the saved rule's links that are gone. A label is the first compared value."""
+    """Links, near misses, and the saved rule's links that are gone."""
     earlier = saved.select(*ENDS, before="confidence")
     current = pl.concat([scoring.links.with_columns(is_link=True), scoring.near_misses.with_columns(is_link=False)])
     found = current.join(earlier, on=ENDS, how="full", coalesce=True).with_columns(pl.col("is_link").fill_null(False))
     is_link, was_link = pl.col("is_link"), pl.col("before").is_not_null()
     change = pl.when(is_link & ~was_link).then(pl.lit("gained")).when(~is_link & was_link).then(pl.lit("lost"))
     for side, data in zip(scoring.task.plan.sides, scoring.sides, strict=True):
-        frames = [data.columns.values(read.input) for read in side.reads if read.paths[0].steps]
-        values = (
-            pl.concat([data.columns.values(side.reads[0].input).clear(), *frames])
-            if side.reads
-            else pl.DataFrame(schema={"entity": pl.Int64, "value": pl.String})
-        )
-        first = values.filter(pl.col("value") != "").unique("entity", keep="first")
-        labels = pl.DataFrame(
-            {
-                side.role: data.iris.gather(first["entity"]),
-                f"{side.role}_label": first["value"].str.head(_LONGEST_LABEL),
-            }
-        )
-        found = found.join(labels, on=side.role, how="left")
+        found = found.join(_texts(side, data), on=side.role, how="left")
     return found.with_columns(change=change).sort("confidence", *ENDS, descending=[True, False, False], nulls_last=True)
 
 

@@ -1,6 +1,6 @@
 // The frame of the page: header, tabs, keys, and what is shown before there are links.
 
-import { byId, empty, h, number, show } from "./dom.js";
+import { byId, counted, empty, h, number, show } from "./dom.js";
 import { renderLinks } from "./links.js";
 import { renderPublish } from "./publish.js";
 import { renderReview, reviewKeys } from "./review.js";
@@ -11,9 +11,9 @@ const VIEWS = { links: renderLinks, review: renderReview, publish: renderPublish
 let tab = "links";
 
 function scope({ sides: [source, target] }) {
-  const count = ({ read, total }, noun) => `${number(read)}${read < total ? ` of ${number(total)}` : ""} ${noun}`;
+  const count = ({ read, total }, noun) => `${read < total ? `${number(read)} of ` : ""}${counted(total, noun)}`;
   const isSample = source.read < source.total || target.read < target.total;
-  return `${isSample ? "A sample: " : ""}${count(source, "sources")} × ${count(target, "targets")}`;
+  return `${isSample ? "A sample: " : ""}${count(source, "source")} × ${count(target, "target")}`;
 }
 
 function beforeLinks({ state, error }) {
@@ -27,7 +27,7 @@ app.render = async () => {
   if (!state) return show(byId("view"), empty("Not connected"));
   document.title = `${state.is_changed ? "• " : ""}${state.file} · sparqlsilk`;
   byId("title").textContent = state.file;
-  byId("subtitle").textContent = `${state.interlink} · Silk ${state.dialect} dialect`;
+  byId("subtitle").textContent = `${state.interlink}${state.interlinks > 1 ? ` (one of ${state.interlinks}; --interlink picks another)` : ""} · Silk ${state.dialect} dialect`;
   byId("saved").textContent = state.is_changed ? "Unsaved changes" : "Saved";
   byId("save").disabled = !state.is_changed;
   byId("undo-edit").disabled = !state.can_undo_edit;
@@ -68,6 +68,7 @@ function onKey(event) {
 }
 
 for (const name of Object.keys(VIEWS)) byId(`tab-${name}`).addEventListener("click", () => act(() => (tab = name)));
+byId("skip-rule").addEventListener("click", () => byId(`tab-${tab}`).focus());
 byId("save").addEventListener("click", save);
 byId("undo-edit").addEventListener("click", () => act(() => work("undo-edit")));
 byId("cancel").addEventListener("click", () => post("cancel").catch((error) => notify(error.message)));

@@ -29,15 +29,16 @@ async function toFile() {
 }
 
 export async function renderPublish(view) {
-  const { store, review, is_changed } = app.state;
+  const { store, review, scoring, is_changed } = app.state;
   const verdicts = `${counted(review.rejected, "rejected pair")} will be left out, and ${counted(review.accepted, "accepted pair")} kept or added.`;
   const intoStore = store
-    ? [h("p.muted", `In ${store}`), field("Graph", graph), h("label.check", replace, "Also remove everything else from that graph"), h("div", h("button.primary", "Publish"))]
+    ? [h("p.muted", `In ${store}`), field("Graph", graph), h("label.check", replace, "Also remove everything else from that graph"), h("div", h("button.primary", { id: "publish" }, "Publish"))]
     : h("p.muted", "Start the workbench with --endpoint URL or --store DIR to write to a named graph.");
   show(view,
     h("p", `The rule${is_changed ? ", with your unsaved edits," : ""} runs on all the data. ${verdicts}`),
+    scoring.histogram.bands.length > 0 && h("p.warning", "Links of every confidence are written here. The confidence bands of the spec's outputs apply only to the link command."),
     outcome && h("p.success", { role: "status" }, outcome),
     h("div.sides.spaced",
       h("form.card.stack", { onsubmit: submitted(toGraph) }, h("h3", "To a named graph"), intoStore),
-      h("form.card.stack", { onsubmit: submitted(toFile) }, h("h3", "As a file"), field("Format", format), h("div", h("button.primary", "Download")))));
+      h("form.card.stack", { onsubmit: submitted(toFile) }, h("h3", "As a file"), field("Format", format), h("div", h("button.primary", { id: "download" }, "Download")))));
 }

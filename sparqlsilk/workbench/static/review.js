@@ -45,12 +45,14 @@ function learn() {
 
 function figures({ precision, interval, sampled, accepted, rejected }) {
   const figure = (label, value, note) => h("div.figure", h("span.muted", label), h("strong", value), h("span.muted", note));
+  const canLearn = app.state.dialect === "2.7";
+  const needs = canLearn ? "Takes at least three accepted pairs" : "For this dialect, use the learn command";
   const spread = `95% interval ${interval.map(percent).join(" to ")}, from ${counted(sampled, "link")}`;
   return h("div.card.row.totals", { id: "totals" },
     figure("Precision", sampled ? percent(precision) : "–", sampled ? spread : "Judge a random sample to see it"),
     figure("Verdicts", number(accepted + rejected), `${number(accepted)} accepted, ${number(rejected)} rejected`),
     h("span.spacer"),
-    h("button", { id: "learn", disabled: accepted < 3, title: "Takes at least three accepted pairs", onclick: learn }, "Learn from verdicts"));
+    h("button", { id: "learn", disabled: accepted < 3 || !canLearn, title: needs, onclick: learn }, "Learn from verdicts"));
 }
 
 export async function renderReview(view) {

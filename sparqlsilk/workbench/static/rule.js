@@ -6,7 +6,12 @@ import { act, app, work } from "./server.js";
 const OPERATOR = { Aggregate: "type", Compare: "metric", TransformInput: "function" };
 const TITLES = { type: "Aggregator", metric: "Measure", function: "Transform" };
 
-const edit = (change) => act(() => work("edit", change));
+function edit(change) {
+  // Other edits can give a node another place.
+  if (!["set", "param", "filter"].includes(change.kind)) earlierParams.clear();
+  return act(() => work("edit", change));
+}
+
 const idOf = (node, name) => `rule-${node.at.join("-")}-${name}`;
 const definition = (attribute, id) => app.operators[attribute].find((operator) => operator.id === id);
 
@@ -35,13 +40,19 @@ function withParams(attribute, id, then) {
   ask(id, "Apply", [h("p.muted", about), fields], then);
 }
 
+// So that trying another operator and going back loses no parameter.
+const earlierParams = new Map();
+
 function operatorChoice(node) {
   const name = OPERATOR[node.tag];
   const chosen = node.attributes[name];
   const onchange = ({ target }) => {
     const value = target.value;
     target.value = chosen;
-    withParams(name, value, (params) => edit({ kind: "set", at: node.at, name, value, params }));
+    const apply = (params) => edit({ kind: "set", at: node.at, name, value, params });
+    earlierParams.set(idOf(node, chosen), node.params);
+    if (earlierParams.has(idOf(node, value))) apply(earlierParams.get(idOf(node, value)));
+    else withParams(name, value, apply);
   };
   const about = definition(name, chosen)?.about;
   return h("select.operator", { id: idOf(node, name), "aria-label": TITLES[name], title: about, onchange }, options(name, chosen));
@@ -61,7 +72,7 @@ function settings(node) {
   const control = (make, label, name, ...rest) => make(label, idOf(node, name), node.attributes[name], ...rest, setter(name));
   const isChild = node.at.length > 1;
   return h("div.row.settings",
-    node.tag === "Compare" && control(numberField, "Threshold", "threshold", "0"),
+    node.tag === "Compare" && (app.state.dialect !== "2.3" || "threshold" in node.attributes) && control(numberField, "Threshold", "threshold", "0"),
     isChild && control(numberField, "Weight", "weight", "1"),
     isChild && app.state.dialect !== "3" && control(checkbox, "Required", "required"));
 }
