@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from sparqlsilk.errors import RefusedError
+from sparqlsilk.errors import RefusedError, SparqlSilkError
 from sparqlsilk.linker import diagnosis
 from sparqlsilk.linker.absence import Absence
 from sparqlsilk.linker.diagnosis import Diagnosis
@@ -62,6 +62,9 @@ class Runner:
 
     def run(self, task: Task) -> Outcome:
         outcome = self._find(task)
+        if (count := outcome.report.links) > (most := self.options.max_links):
+            size = f"{outcome.report.id}: the rule gives {count:,} links"
+            raise SparqlSilkError(f"{size}, so none is written. Raise --max-links from {most:,}")
         totals = outcome.report.source.entities, outcome.report.target.entities
         # A side with no entity at all has its own explanation.
         sides = [Absence(side, task.place(side)) for side, total in zip(task.plan.sides, totals, strict=True) if total]
@@ -119,7 +122,7 @@ class Runner:
             count = links.count
         method += (f"a sample of up to {plan.sample:,} entities a side",) if plan.sample else found.method
         method += tuple(f"the store left out {k.role}s with no partner block for {k.compare}" for k in found.blocked_on)
-        method += tuple(f"{pairs:,} pairs from {route}" for route, pairs in tally.candidates.most_common())
+        method += tuple(f"{n:,} pair{'s' * (n != 1)} from {route}" for route, n in tally.candidates.most_common())
 
         # A side that was read only in part is not judged.
         sides = zip(tally.findings, found.totals, found.fetched, strict=True)

@@ -7,6 +7,7 @@ from sparqlsilk.spec.model import Interlink
 from sparqlsilk.stores.scratch import log
 
 LINKS_TO_MENTION = 10_000_000
+_SECONDS_TO_MENTION = 30
 # A line of N-Triples with IRIs of usual length.
 _BYTES_PER_LINK = 120
 
@@ -26,6 +27,9 @@ def announce(interlink: Interlink, ahead: Forecast, why_scanned: str, threads: i
     if ahead.scanned:
         scan = f"{ahead.scanned:,.0f} pairs must be scored without an index"
         log.warning("%s: %s, in about %s%s", interlink.id, scan, _duration(ahead.scan_seconds / threads), why_scanned)
+    if (seconds := ahead.barely_filtered_seconds / threads) >= _SECONDS_TO_MENTION:
+        cost = f"about {_rounded(ahead.barely_filtered)} pairs must be scored, in up to {_duration(seconds)}"
+        log.warning("%s: %s; at thresholds this wide an index rules out few", interlink.id, cost)
     size = f"{interlink.id}: the rule gives about {_rounded(ahead.links)} links"
     size += f" ({as_size(ahead.links * _BYTES_PER_LINK)} as N-Triples), as when very many entities share a value"
     if interlink.filter.weighs_sources_together:

@@ -50,6 +50,9 @@ def _run(spec: Spec, options: Options, stages: Stages) -> LinkResult:
             for compare in (found for task in tasks for found in comparisons(task.plan.interlink.rule)):
                 compare.measure.preload()
             file_warnings = [warning for future in loading for warning in future.result()]
+        if any(task.outputs for task in tasks):
+            unwritten = (task.plan.interlink.id for task in tasks if not task.outputs)
+            file_warnings += [f"{name} has no output, so its links are not written" for name in unwritten]
         outcomes = list(map(Runner(scratch, pool, stages, options, workers).run, tasks))
         with stages("write"):
             outputs = delivery.deliver(outcomes)

@@ -14,6 +14,7 @@ from typing import Any
 from sparqlsilk.errors import SparqlSilkError, missing_extra
 from sparqlsilk.linker.budget import Budget, give_back
 from sparqlsilk.links.spool import temporary_files
+from sparqlsilk.stores.scratch import log
 from sparqlsilk.version import __version__
 
 _CONNECT_SECONDS = 15
@@ -150,6 +151,8 @@ def on_cluster(address: str, budget: Budget) -> Iterator[Workers]:
 
 
 def _check_workers(client: Any, address: str) -> None:
+    if not client.nthreads():
+        log.warning("the Dask scheduler at %s has no workers yet; waiting up to %d s", address, _WAIT_FOR_WORKERS)
     try:
         client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS)
     except TimeoutError as error:

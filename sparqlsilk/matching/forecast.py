@@ -13,6 +13,7 @@ from sparqlsilk.matching.routes import Block
 _LEAST_CANDIDATES = 1_000_000
 _LARGEST_SAMPLE, _SAMPLE_NANOSECONDS = 100_000, 50_000_000
 _LEAST_HITS = 10
+_WEAK_INDEX_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,9 @@ class Forecast:
     scanned: float = 0
     # For one worker.
     scan_seconds: float = 0
+    # The candidates of indexes that rule out little, and one worker's time for them.
+    barely_filtered: float = 0
+    barely_filtered_seconds: float = 0
 
     @classmethod
     def total(cls, parts: Iterable["Forecast"], times: int = 1) -> "Forecast":
@@ -44,4 +48,7 @@ def _of(engine: Engine, block: Block) -> Forecast:
     links = pairs * hits / size if hits >= _LEAST_HITS else 0
     if (most := engine.selection.most_per_source) is not None:
         links = min(links, most * len(block.sources))
-    return Forecast(links) if block.route.lookups else Forecast(links, pairs, seconds)
+    if not block.route.lookups:
+        return Forecast(links, pairs, seconds)
+    share = min(1, block.route.candidates / pairs)
+    return Forecast(links, 0, 0, share * pairs, share * seconds) if share >= _WEAK_INDEX_SHARE else Forecast(links)

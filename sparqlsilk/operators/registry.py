@@ -1,7 +1,7 @@
 """Finds operators by their Silk id and builds them from text parameters."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import MISSING, Field, dataclass, field, fields
 from functools import cache
 from importlib.util import find_spec
@@ -23,6 +23,7 @@ LEFT_OUT = {
     "inputTaskAttributes": "it reads a task of a Silk Workbench project",
 }
 _EXTRAS = {"spatial": ("shapely", "pyproj")}
+_types_of: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
 
 
 @dataclass(frozen=True)
@@ -147,7 +148,7 @@ def create(
         raise InputError(unknown(family.kind, name, registered(family, dialect)))
     if not all(map(find_spec, _EXTRAS.get(definition.extra, ()))):
         raise InputError(f'{family.kind} "{name}" needs an extra: pip install "sparqlsilk[{definition.extra}]"')
-    types = get_type_hints(definition)
+    types = _types_of(definition)
     arguments = {}
     try:
         for param, declared in definition.parameters().items():
