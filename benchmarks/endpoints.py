@@ -29,7 +29,8 @@ def _server(kind: str) -> StoreUnderTest:
     stack = ExitStack()
     atexit.register(stack.close)
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-    return StoreUnderTest(kind, {"endpoint": stack.enter_context(getattr(servers, kind)(folder))})
+    server = servers.fuseki(folder, jvm=["-Xmx6g"]) if kind == "fuseki" else servers.virtuoso(folder)
+    return StoreUnderTest(kind, {"endpoint": stack.enter_context(server)})
 
 
 def _graph(server: StoreUnderTest, folder: Path, role: str, count: int | None = None) -> str:

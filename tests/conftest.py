@@ -21,6 +21,11 @@ settings.register_profile(
 settings.load_profile("sparqlsilk")
 
 
+def some_of(cases, step):
+    """All of them in a long search."""
+    return cases if LONG_SEARCH else cases[::step]
+
+
 @pytest.fixture(scope="session")
 def stores(tmp_path_factory):
     """Gives the store of a kind, which is started on first use and then shared."""

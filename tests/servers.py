@@ -14,6 +14,8 @@ import pytest
 DOCKER = Path(__file__).parent.parent / "docker"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "sparqlsilk"
 FUSEKI_MAIN = "org.apache.jena.fuseki.main.cmds.FusekiMainCmd"
+# The optimising compiler and a parallel collector would cost more than they save in a test run.
+SHORT_LIVED_JVM = ("-Xmx2g", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
 VIRTUOSO_IMAGE = "openlink/virtuoso-opensource-7:7.2"
 ALLOW_UPDATES = " ".join((DOCKER / "allow-updates.sql").read_text().split())
 
@@ -106,22 +108,22 @@ def fuseki_jar():
     return jars[-1] if jars and shutil.which("java") else None
 
 
-def local_fuseki(folder, *options):
+def local_fuseki(folder, *options, jvm=SHORT_LIVED_JVM):
     if not fuseki_jar():
         unavailable("needs a local Fuseki: run `make fuseki`")
     port = free_port()
-    command = ["java", "-Xmx2g", "-cp", fuseki_jar(), FUSEKI_MAIN, "--localhost", "--port", str(port)]
+    command = ["java", *jvm, "-cp", fuseki_jar(), FUSEKI_MAIN, "--localhost", "--port", str(port)]
     (folder / "database").mkdir()
     url = f"http://127.0.0.1:{port}/ds/sparql"
     return Process([*command, *options, "--update", "/ds"], folder, "Start Fuseki", url).running()
 
 
 @contextmanager
-def fuseki(folder):
+def fuseki(folder, jvm=SHORT_LIVED_JVM):
     if url := os.environ.get("SPARQLSILK_TEST_FUSEKI"):
         yield url
     elif fuseki_jar():
-        with local_fuseki(folder, "--tdb2", "--loc=database") as server:
+        with local_fuseki(folder, "--tdb2", "--loc=database", jvm=jvm) as server:
             yield server.url
     elif docker_runs():
         from testcontainers.core.container import DockerContainer

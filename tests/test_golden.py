@@ -7,6 +7,7 @@ from collections import defaultdict
 import pytest
 
 import sparqlsilk
+from tests.conftest import some_of
 from tests.support import SHARED, fresh_graph
 
 CASES = sorted(case.name for case in (SHARED / "golden/cases").glob("*")) or ["none"]
@@ -59,8 +60,9 @@ def test_from_files_to_the_specs_own_output(golden, case, pushdown):
     assert_silks_links(case, sparqlsilk.read_links(golden / "cases" / case / "links.xml"))
 
 
-@pytest.mark.parametrize("case", CASES)
-@pytest.mark.parametrize("pushdown", ["always", "never"])
+@pytest.mark.parametrize(
+    ("case", "pushdown"), [(case, "always") for case in CASES] + [(case, "never") for case in some_of(CASES, 3)]
+)
 def test_from_a_store_into_a_graph(golden, graphs, store, case, pushdown):
     spec = sparqlsilk.read_spec(golden / "cases" / case / "spec.xml")
     sides = {}

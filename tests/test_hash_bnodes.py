@@ -155,7 +155,7 @@ def test_a_node_shared_with_another_graph_is_reported(store):
     assert blank_nodes(store, other) == 3
 
 
-def test_killed_between_any_two_requests(server):
+def test_killed_between_any_two_updates(server):
     turtle = NESTED + ':d :list ("a" "b" "c" "d" "e" "f" "g" "h") .'
     whole = {triple[:2] for triple in expected(turtle)}
     for last in range(100):
@@ -163,7 +163,7 @@ def test_killed_between_any_two_requests(server):
 
         def die(exchange, last=last):
             # A killed client cleans nothing up either.
-            if len(exchanges) > last:
+            if sum(earlier.writes for earlier in exchanges) > last:
                 exchange.answer(503, "gone")
 
         with proxy(server.url, before=die) as (url, exchanges):
@@ -173,7 +173,7 @@ def test_killed_between_any_two_requests(server):
         assert {triple[:2] for triple in server.triples(graph)} == whole
         if finished:
             break
-    assert 10 < last < 60
+    assert 5 < last < 60
     assert server.scratch_graphs() == []
 
 

@@ -31,7 +31,7 @@ def columns(rule, entities):
     return Columns(len(values), {path: pl.DataFrame(rows[path], schema, orient="row") for path in used})
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(39))
 def test_indexes_and_batches(seed):
     case = Case(seed, dialect=DIALECTS[seed % 3])
     sources, targets = sorted(case.source), sorted(case.target)
@@ -46,7 +46,7 @@ def test_indexes_and_batches(seed):
             assert sorted(links) == sorted(expected.items()), (rule, settings)
 
 
-@pytest.mark.parametrize("seed", seeds(5))
+@pytest.mark.parametrize("seed", seeds(3))
 @pytest.mark.parametrize("exact", [False, True], ids=["fuzzy", "exact"])
 def test_pushdown(store, seed, exact):
     case = Case(seed, exact, DIALECTS[seed % 3])

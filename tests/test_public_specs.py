@@ -7,6 +7,7 @@ import pytest
 import sparqlsilk
 from sparqlsilk import InputError
 from sparqlsilk.spec.model import comparisons, paths
+from tests.conftest import some_of
 from tests.support import compare, edit, interlink, run, short, write_spec
 
 INPUT = '<Input path="?a/ex:name"/>'
@@ -56,16 +57,16 @@ def small_data(spec):
     return "\n".join(lines + [f"<urn:x> a <{name}> ." for side in sides for name in side.restriction.classes])
 
 
-def test_every_accepted_spec_runs_on_small_data(checked, folder):
+def test_accepted_specs_run_on_small_data(checked, folder):
     # Many differ only in their sources and outputs.
     distinct = {
         tuple((i.source.restriction, i.target.restriction, i.rule) for i in s.interlinks): s for s in accepted(checked)
     }
     linking = 0
-    for spec in distinct.values():
+    for spec in (specs := some_of(list(distinct.values()), 2)):
         (folder / "data.ttl").write_text(small_data(spec), "utf-8")
         linking += bool(sparqlsilk.link(spec, source="data.ttl", target="data.ttl", write=False, workers=1))
-    assert linking > len(distinct) / 2
+    assert linking > len(specs) / 2
 
 
 def test_every_accepted_spec_can_be_upgraded(checked, folder):

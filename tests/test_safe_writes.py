@@ -20,6 +20,7 @@ import sparqlsilk
 from sparqlsilk import InputError, StoreError
 from sparqlsilk.stores.scratch import REGISTER
 from tests import servers
+from tests.conftest import LONG_SEARCH
 from tests.proxy import proxy
 from tests.support import (
     EX,
@@ -247,7 +248,7 @@ PIECES = ['"', "'", "{", "}", "<", ">", "\\", "\n", "\r", "\t", "#", ";", " ", "
 IRI_PIECES = ["'", "(", ")", ";", ",", "&", "$", "?", "%22", "%7D", "é", "*", "=", "@"]
 
 
-@settings(max_examples=12)
+@settings(max_examples=LONG_SEARCH or 8)
 @given(
     st.lists(st.sampled_from(PIECES), min_size=1, max_size=8).map("".join),
     st.lists(st.sampled_from(IRI_PIECES), max_size=5).map("".join),

@@ -15,6 +15,7 @@ from sparqlsilk import InputError, SparqlSilkError, StoreError
 from sparqlsilk.linker.budget import Budget
 from sparqlsilk.links.columns import SCHEMA, in_order
 from sparqlsilk.links.spool import Spool
+from tests.conftest import some_of
 from tests.proxy import proxy
 from tests.random_cases import Case
 from tests.support import (
@@ -49,7 +50,7 @@ def test_a_spool_merges_its_runs():
     assert sum(piece["source"].n_unique() for piece in pieces) == 23
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", some_of(range(9), 2))
 def test_partitions_give_the_links_of_all_pairs(stores, tiny_budget, seed):
     case, store = Case(seed, dialect=("2.7", "2.3", "3")[seed % 3]), stores("embedded")
     graphs = sides(store, case.turtle(case.source), case.turtle(case.target))
@@ -60,7 +61,7 @@ def test_partitions_give_the_links_of_all_pairs(stores, tiny_budget, seed):
         assert "partitions, to keep within --memory" in links.report.interlinks[0].method[0]
 
 
-@pytest.mark.parametrize("extension", ["nt", "ttl", "rdf", "sssom.tsv", "csv"])
+@pytest.mark.parametrize("extension", some_of(["nt", "ttl", "rdf", "csv", "sssom.tsv"], 2))
 def test_a_budget_changes_no_file_and_no_warning(folder, tiny_budget, extension):
     rule = aggregate(
         "max", compare("num", 3), compare("tokenwiseDistance", 0.1, params={"useIncrementalIdfWeights": "true"})
@@ -201,3 +202,11 @@ def test_a_workers_error_reaches_the_user(stores, cluster, folder):
     fuseki = stores("fuseki")
     with proxy(fuseki.url, before=refuse) as (url, _), pytest.raises(StoreError, match="not for workers"):
         sparqlsilk.link(write_spec(folder), endpoint=url, scheduler=cluster.scheduler_address, **sides(fuseki))
+
+
+@pytest.mark.parametrize("pushdown", ["always", "never"])
+def test_few_links_above_the_most_are_not_written_either(folder, pushdown):
+    spec = write_spec(folder, None, "", things(a1="Bern", a2="Bern"), things(b1="Bern"))
+    with pytest.raises(SparqlSilkError, match=r"gives 2 links.*--max-links from 1"):
+        sparqlsilk.link(spec, output="links.nt", max_links=1, pushdown=pushdown)
+    assert not (folder / "links.nt").exists()
