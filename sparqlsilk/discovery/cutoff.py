@@ -24,7 +24,7 @@ _SMALL, _BEST = 0.7, 0.3
 _BANDS, _SOME, _LIKE_DECOYS, _CUT = (0.4, 0.7), 0.05, 0.12, 0.65
 # To give up one-to-one, it must lose so many true links: in number, of all links, and against the other side.
 _LEAST_REPEATS, _SHARE_OF_LINKS, _LOPSIDED = 5, 0.01, 3
-_WEIGHT_OF_LABEL = 8
+_HEAVIEST_LABEL = 8
 
 
 @dataclass(frozen=True)
@@ -72,18 +72,26 @@ class _Estimate:
         self._ranking, self._cardinality, sides = ranking, cardinality, SINGLE[cardinality]
         doubts = np.mean([_doubts(ranking, cardinality, side) for side in sides], axis=0)
         is_low = ranking.scores < min(_valley(ranking, side) for side in sides)
-        self._is_known = ~np.isnan(labels)
-        self._wrong = np.where(self._is_known, 1 - labels, np.where(is_low, 1 / _SMALL, doubts))
+        self._wrong, self._weights = np.where(is_low, 1 / _SMALL, doubts), np.ones(len(labels))
+        if not np.isnan(labels).all():
+            self._weights = self._stood_for(labels)
+            self._wrong = np.where(np.isnan(labels), self._wrong, 1 - labels)
 
-    def _weights(self, which: Mask) -> Floats:
-        return np.where(self._is_known[which], _WEIGHT_OF_LABEL, 1.0)
+    def _stood_for(self, labels: Floats) -> Floats:
+        """People label doubtful pairs first, so a label counts for as many pairs as there are left of its kind."""
+        links, weights = self.cutoff().links(self._ranking), np.ones(len(labels))
+        wrong, left = min(1, self._wrong[links].sum() / max(1, links.sum())), (links & np.isnan(labels)).sum()
+        for label, share in ((0, wrong), (1, 1 - wrong)):
+            labelled = max(1, (links & (labels == label)).sum())
+            weights[labels == label] = np.clip(left * share / labelled, 1, _HEAVIEST_LABEL)
+        return weights
 
     def cutoff(self) -> Cutoff:
         """The one with the best F1."""
         winners = self._ranking.winners[self._cardinality]
         lowered, places, counts = np.unique(-self._ranking.scores[winners], return_inverse=True, return_counts=True)
-        weights = np.bincount(places, self._weights(winners))
-        shares = np.bincount(places, self._weights(winners) * self._wrong[winners]) / weights
+        weights = np.bincount(places, self._weights[winners])
+        shares = np.bincount(places, self._weights[winners] * self._wrong[winners]) / weights
         true = np.cumsum(counts * np.clip(1 - isotonic_regression(shares, weights=weights).x, 0, 1))
         at = (true / (np.cumsum(counts) + true[-1])).argmax()
         # Halfway to the next lower score.
@@ -93,7 +101,7 @@ class _Estimate:
         """How many true links one-to-one would lose."""
         if not (dropped := cutoff.links(self._ranking) & ~self._ranking.mutual).any():
             return 0
-        return float(dropped.sum() * max(0, np.average(1 - self._wrong[dropped], weights=self._weights(dropped))))
+        return float(dropped.sum() * max(0, np.average(1 - self._wrong[dropped], weights=self._weights[dropped])))
 
 
 def best_cutoff(ranking: Ranking, allowed: Sequence[Cardinality], labels: Floats) -> Cutoff:

@@ -13,7 +13,7 @@ from sparqlsilk.operators.arrays import Floats, Ids, Mask
 
 _ROUNDS = 2
 # How far weights may move from the first guess, without labels and with them.
-_TRUST, _TRUST_IN_LABELS = 2.0, 6.0
+_TRUST, _TRUST_IN_LABELS = 2.0, 20.0
 _WEIGHT_OF_LABEL = 10
 _WIDENING, _MOST_WIDENINGS = 1.1, 12
 
