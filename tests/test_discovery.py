@@ -6,6 +6,7 @@ import random
 import re
 from datetime import date, timedelta
 
+import numpy as np
 import pytest
 import rdflib
 from lxml import etree
@@ -13,6 +14,8 @@ from lxml import etree
 import sparqlsilk
 from benchmarks import quality
 from sparqlsilk import InputError, Link, LinkSet
+from sparqlsilk.discovery.cutoff import best_cutoff
+from sparqlsilk.discovery.ranking import Ranking
 from sparqlsilk.links.verdict_log import Verdict, VerdictLog
 from sparqlsilk.spec.model import comparisons, transforms
 from tests.support import EX, SAME_AS, TURTLE_PREFIXES, compare, flags, interlink, run, short, sides, things, write_spec
@@ -238,6 +241,15 @@ def test_learning_mends_a_rule_and_keeps_a_good_one(folder):
     assert not sparqlsilk.learn("new.xml", "labels.csv").is_changed
 
 
+def test_wrong_links_that_are_labelled_first_do_not_outweigh_the_rest():
+    """Every wrong link has a label, and they are mixed with true ones at the lowest scores."""
+    own, labels = np.arange(200), np.full(600, np.nan)
+    scores = np.concatenate([np.linspace(0.5, 1, 200), np.linspace(-0.5, -0.4, 200), np.full(200, -0.6)])
+    ranking = Ranking(np.tile(own, 3), np.concatenate([own, (own + 1) % 200, (own + 2) % 200]), scores)
+    labels[2:40:4] = 0
+    assert best_cutoff(ranking, ["one-to-one"], labels).links(ranking).sum() == 200
+
+
 def test_a_sample_is_seeded_and_its_verdicts_give_the_precision(folder):
     data = [things(**{f"{side}{n}": f"={n}" for n in range(300)}) for side in "ab"]
     spec = write_spec(folder, interlink(compare()), "", *data)
@@ -266,6 +278,14 @@ def test_the_workbenchs_log_continues_a_sheet(folder):
     log.record(pair, Verdict(False, "chosen"))
     assert VerdictLog(folder / "sheet.csv").verdicts == {pair: Verdict(False, "random")}
     assert sparqlsilk.evaluate("sheet.csv").false == 1
+
+
+def test_how_a_pair_was_drawn_is_never_misread(folder):
+    rows = "source,target,verdict,drawn\nurn:a,urn:b,yes,random\nurn:c,urn:d,no,"
+    (folder / "sheet.csv").write_text(rows + "Random")
+    assert sparqlsilk.evaluate("sheet.csv").precision == 0.5
+    (folder / "sheet.csv").write_text(rows + "randm")
+    assert 'sheet.csv:3: "randm" in the column drawn' in run("evaluate", "sheet.csv").stderr
 
 
 def test_a_verdict_that_is_not_understood(folder):

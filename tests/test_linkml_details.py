@@ -133,6 +133,11 @@ def test_a_copy_keeps_each_value(folder):
     ]
 
 
+def test_whole_numbers_that_a_table_has_as_floats(folder):
+    given = files(with_slots("size: {range: integer}"), "id\tsize\na\t12.0\nb\t12.000\nc\t12.5\n", "data.tsv")
+    assert problems(sparqlsilk.validate(*given)) == {("Datatype", "b", "size"), ("Datatype", "c", "size")}
+
+
 def test_keys_link_instances(folder):
     schema, data = files(ITEMS, "items: {a: {label: x}, b: {label: x}, c: {label: y}}")
     found = sparqlsilk.keys(data, schema=schema)

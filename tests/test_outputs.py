@@ -144,6 +144,11 @@ def test_interlinks_keep_their_own_files_and_share_a_common_one(folder):
     assert len(sparqlsilk.link(spec, interlink="like", write=False)) == 2
 
 
+def test_an_interlink_without_an_output_is_named(folder):
+    both = interlink(id="kept", inside=f"<Outputs>{file_output('kept.nt')}</Outputs>") + interlink(id="lost")
+    assert "lost has no output, so its links are not written" in run("link", write_spec(folder, both)).stderr
+
+
 def test_an_option_replaces_the_specs_outputs(folder):
     write_spec(folder, outputs=file_output("own.nt"))
     assert run("link", "spec.xml", "-o", "given.tsv").stdout == ""

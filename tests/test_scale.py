@@ -210,3 +210,10 @@ def test_few_links_above_the_most_are_not_written_either(folder, pushdown):
     with pytest.raises(SparqlSilkError, match=r"gives 2 links.*--max-links from 1"):
         sparqlsilk.link(spec, output="links.nt", max_links=1, pushdown=pushdown)
     assert not (folder / "links.nt").exists()
+
+
+def test_an_index_that_rules_out_little_is_announced(folder, caplog, monkeypatch):
+    monkeypatch.setattr("sparqlsilk.linker.notice._SECONDS_TO_MENTION", 0)
+    data = [things(**{f"{side}{n}": n for n in range(2_000)}) for side in "ab"]
+    sparqlsilk.link(write_spec(folder, interlink(compare("num", 500) + '<Filter limit="1"/>'), "", *data))
+    assert re.search("about 1,[0-9,]{7} pairs must be scored, in up to .* an index rules out few", caplog.text)

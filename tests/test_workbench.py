@@ -99,6 +99,13 @@ def test_editing_and_saving(browser, folder):
         expect(page.locator("#rule-0-0-1-0-path")).to_have_value("?b/gaz:name")
         expect(page.locator('#paths-1 option[value="?b/gaz:position"]')).to_be_attached()
 
+        for measure, has_unit in (("equality", 0), ("wgs84", 1)):
+            page.select_option("#rule-0-1-metric", measure)
+            expect(page.get_by_text("unit = “km”")).to_have_count(has_unit)
+        for links in (8, 7):
+            page.click("#undo-edit")
+            counts(page, links=links)
+
         enter(page, "#rule-0-0-threshold", "0.25")
         page.keyboard.press("Control+s")
         expect(page.locator("#save")).to_be_disabled()

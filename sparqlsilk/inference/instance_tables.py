@@ -15,6 +15,9 @@ from sparqlsilk.stores.input_files import read_text
 
 
 def from_cell(text: str, slot: Slot | None) -> Any:
+    # A column with gaps is often saved as floats. Three zeros may be thousands.
+    if slot and slot.datatype == "integer":
+        text = re.sub(r"^([+-]?\d+)[.,]00?$", r"\1", text)
     if slot and slot.datatype in NUMBERS:
         for kind, pattern in ((int, r"[+-]?\d{1,100}"), (number, r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")):
             # A comma before three digits may stand between thousands.
@@ -48,8 +51,9 @@ def read_rows(file: Path, class_name: str, slots: Mapping[str, Slot]) -> list[di
         filled = ((key, unguarded(cell)) for key, cell in zip(header, cells, strict=False) if cell)
         rows.append({key: _value(cell, slots.get(safe_name(key))) for key, cell in filled})
     if header is None:
-        first = unknown("slot", re.split("[\t,;\n]", text.lstrip())[0].strip(' "\r')[:40], slots)
-        raise InputError(f"has no header that names slots of {class_name}: {first}", file, 1)
+        first = re.split("[\t,;\n]", text.lstrip())[0].strip(' "\r')[:40]
+        hint = f": {unknown('slot', first, slots)}" if first else ""
+        raise InputError(f"has no header that names slots of {class_name}{hint}", file, 1)
     return rows
 
 

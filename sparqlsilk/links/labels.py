@@ -21,6 +21,7 @@ _VERDICTS: dict[str, bool | None] = {
     **dict.fromkeys(("no", "n", "false", "0", "0.0", "reject", "rejected", "wrong", "incorrect", "negative"), False),
     **dict.fromkeys(("", "?", "skip", "unsure"), None),
 }
+_DRAWN = ("random", "doubtful", "chosen")
 _HEADER_WITHIN = 10_000
 _DIFFERENT = "http://www.w3.org/2002/07/owl#differentFrom"
 Row = tuple[str, str, bool | None, str]
@@ -76,7 +77,9 @@ def sheet_rows(sheet: Labels) -> list[Row] | None:
             raise InputError(
                 f'the verdict "{row["verdict"]}" is not understood; write yes or no, or leave it empty', path, line
             )
-        rows.append((source, target, _VERDICTS[row["verdict"].lower()], row.get("drawn", "random")))
+        if (drawn := row.get("drawn", "random").lower()) not in ("", *_DRAWN):
+            raise InputError(f'"{row["drawn"]}" in the column drawn is none of {", ".join(_DRAWN)}', path, line)
+        rows.append((source, target, _VERDICTS[row["verdict"].lower()], drawn))
     return rows if places else None
 
 
