@@ -22,6 +22,7 @@ from tests.support import (
     EX,
     FUZZY,
     LOWER_CASE_KEY,
+    SAME_AS,
     aggregate,
     compare,
     fresh_graph,
@@ -210,6 +211,13 @@ def test_few_links_above_the_most_are_not_written_either(folder, pushdown):
     with pytest.raises(SparqlSilkError, match=r"gives 2 links.*--max-links from 1"):
         sparqlsilk.link(spec, output="links.nt", max_links=1, pushdown=pushdown)
     assert not (folder / "links.nt").exists()
+
+
+def test_a_join_in_the_store_above_the_most_links_changes_no_graph(store, folder):
+    data, graph = sides(store, things(a1="Bern", a2="Bern"), things(b1="Bern")), store.add(f":old <{SAME_AS}> :link .")
+    with pytest.raises(SparqlSilkError, match="gives 2 links, so none is written"):
+        sparqlsilk.link(write_spec(folder), graph=graph, replace=True, max_links=1, **data, **store.options)
+    assert (short(store.pairs(graph)), store.scratch_graphs()) == ({"old-link"}, [])
 
 
 def test_an_index_that_rules_out_little_is_announced(folder, caplog, monkeypatch):

@@ -62,7 +62,8 @@ class Runner:
 
     def run(self, task: Task) -> Outcome:
         outcome = self._find(task)
-        if (count := outcome.report.links) > (most := self.options.max_links):
+        is_written = isinstance(outcome.found, StagedLinks) and outcome.found.is_written
+        if (count := outcome.report.links) > (most := self.options.max_links) and not is_written:
             size = f"{outcome.report.id}: the rule gives {count:,} links"
             raise SparqlSilkError(f"{size}, so none is written. Raise --max-links from {most:,}")
         totals = outcome.report.source.entities, outcome.report.target.entities

@@ -142,6 +142,8 @@ def plan_tasks(spec: Spec, options: Options, workspace: Workspace, *, ask_source
         interlink = replace(interlink, rule=with_comparisons(interlink.rule, partial(_with_files, source, target)))
         plan = Plan(interlink, *sides, options.pushdown, options.blocking, one_store, links_stay, options.sample)
         is_sole = len(interlinks) == len(outputs) == 1 and outputs[0][1] == Band() and options.provenance is None
+        # Links that go straight to their graph are counted too late for a lowered --max-links.
+        is_sole &= options.max_links >= Options.max_links
         tasks.append(Task(optimise(plan), source, target, outputs, outputs[0][0] if is_sole else None))
     return tasks
 

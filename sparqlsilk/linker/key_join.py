@@ -28,6 +28,7 @@ class StagedLinks:
     graph: str
     count: int
     confidence: float
+    is_written: bool = False
 
     def pairs(self) -> pl.DataFrame:
         return self.store.select(queries.staged_links(self.graph))
@@ -127,7 +128,7 @@ class KeyJoiner:
                 return None
             insertions = [self._insertion(branch, output.graph) for branch in self._branches]
             at_once(self._scratch, store, *[render("drop.ru", graph=output.graph)] * output.replace, *insertions)
-            return StagedLinks(store, output.graph, store.size(output.graph), self._join.confidence)
+            return StagedLinks(store, output.graph, store.size(output.graph), self._join.confidence, is_written=True)
 
 
 def likely_pairs(task: Task, join: KeyJoin, totals: tuple[int, int], pool: Executor) -> float:
