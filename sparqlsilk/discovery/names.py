@@ -12,10 +12,6 @@ _SPLIT = re.compile(r"(.*[/#])([A-Za-z_][A-Za-z0-9_-]*)")
 _SAYS_NOTHING = {"http", "https", "www", "org", "com", "net", "owl", "ontology", "vocab", "property", "resource", "ns"}
 
 
-def local_name(iri: str) -> str:
-    return re.split("[/#:]", iri.rstrip("/#"))[-1]
-
-
 class Names:
     """Makes up a prefix for each namespace that has none."""
 

@@ -8,12 +8,12 @@ from typing import Literal
 
 import polars as pl
 
-from sparqlsilk.discovery.names import local_name
 from sparqlsilk.discovery.probing import Probe
 from sparqlsilk.matching.columns import Columns
 from sparqlsilk.operators import Transform, create
 from sparqlsilk.spec.model import Input, TransformInput
 from sparqlsilk.spec.paths import PathInput
+from sparqlsilk.stores.terms import local_name
 
 Kind = Literal["text", "number", "date", "point"]
 _PATTERNS: dict[Kind, str] = {

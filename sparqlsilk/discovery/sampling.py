@@ -11,10 +11,10 @@ import polars as pl
 from rapidfuzz import fuzz
 
 from sparqlsilk.discovery.likeness import Likeness
-from sparqlsilk.discovery.names import local_name
 from sparqlsilk.discovery.probing import Probe
 from sparqlsilk.discovery.profiles import Field, Sample
 from sparqlsilk.spec.paths import Move, PathInput
+from sparqlsilk.stores.terms import local_name
 
 # A side of up to so many entities is read whole. Of larger ones, about half as many are.
 LARGEST_SAMPLE = 4_000

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from sparqlsilk.errors import InputError
-from sparqlsilk.linker.job import SpecOrFile, Task, errors_in, given_spec, open_workspace, plan_tasks
+from sparqlsilk.linker.job import SpecOrFile, Task, errors_in, given_spec, only_task, open_workspace
 from sparqlsilk.linker.options import Options, ReadArguments
 from sparqlsilk.linker.pipeline import link
 from sparqlsilk.linker.reading import Reader
@@ -77,9 +77,7 @@ def sample(
             stack.enter_context(open_workspace(spec, settings)),
             stack.enter_context(ThreadPoolExecutor(settings.threads)),
         )
-        task, *others = plan_tasks(spec, settings, workspace, ask_sources=True)
-        if others:
-            raise InputError("has several interlinks; choose one with --interlink", spec.file)
+        task = only_task(spec, settings, workspace)
         for loading in workspace.load_files(pool):
             loading.result()
         if inverse := task.plan.interlink.inverse_link_type:

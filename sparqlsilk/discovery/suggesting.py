@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from os import PathLike
 from pathlib import Path
@@ -21,7 +21,7 @@ from sparqlsilk.discovery.sampling import class_pairs, samples
 from sparqlsilk.discovery.training import train
 from sparqlsilk.discovery.writing import Origin, spec_text
 from sparqlsilk.errors import InputError, SparqlSilkError, near
-from sparqlsilk.linker.job import Task, errors_in, open_workspace, plan_tasks
+from sparqlsilk.linker.job import Task, errors_in, only_task, open_workspace
 from sparqlsilk.linker.options import DataArguments, Options
 from sparqlsilk.linker.report import Progress
 from sparqlsilk.links.files import PendingFile, check_not_read
@@ -64,9 +64,7 @@ def probes_of(spec: Spec, options: Options, names: Names) -> Iterator[tuple[Task
     """For the one interlink that the options choose. Of a table, every column is there."""
     with errors_in(spec), open_workspace(spec, options) as workspace, ThreadPoolExecutor(options.threads) as pool:
         workspace.reads_all_columns = True
-        task, *others = plan_tasks(spec, replace(options, pushdown="never", write=False), workspace, ask_sources=True)
-        if others:
-            raise InputError("has several interlinks; choose one with --interlink", spec.file)
+        task = only_task(spec, options, workspace)
         for warning in dict.fromkeys(warning for future in workspace.load_files(pool) for warning in future.result()):
             log.warning("%s", warning)
         yield task, [Probe(task.store(side), side, names, pool) for side in task.plan.sides], pool

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import pyoxigraph as ox
 
-from sparqlsilk.discovery.names import Names, local_name
+from sparqlsilk.discovery.names import Names
 from sparqlsilk.discovery.writing import Origin, Proposal, spec_text
 from sparqlsilk.errors import InputError, unknown
 from sparqlsilk.links.files import PendingFile, check_not_read
@@ -19,7 +19,7 @@ from sparqlsilk.spec.model import Aggregate, Compare, Filter, TransformInput
 from sparqlsilk.spec.paths import parse_path
 from sparqlsilk.spec.prefixes import Prefixes
 from sparqlsilk.stores.rdf_files import RdfFile
-from sparqlsilk.stores.terms import literal
+from sparqlsilk.stores.terms import literal, local_name
 
 _AGGREGATORS = ("average", "max", "min")
 _EQUIVALENT = ("=", "equivalence", "equivalent", "equivrelation")

@@ -135,7 +135,7 @@ def _by_schema(file: Path, data: Data | None) -> tuple[list[_Key], Data | RdfFil
     from sparqlsilk.inference.schema import Schema
 
     schema = Schema(file)
-    is_objects = isinstance(data, str | PathLike) and is_instance_data(Path(data))
+    is_objects = is_instance_data(data)
     found = [
         _Key(tuple(PathInput((Move(slot.iri),)) for slot in slots), schema.class_iris[name])
         for name, key, slots in schema.unique_keys()

@@ -78,7 +78,7 @@ def infer(
         raise InputError("--replace needs --into")
     file = None if output is None else Path(output)
     as_objects = file is not None and file.suffix.lower() in _AS_OBJECTS
-    if as_objects and (inferred_only or not (isinstance(data, str | Path) and is_instance_data(Path(data)))):
+    if as_objects and (inferred_only or not is_instance_data(data)):
         raise InputError("only instance data can be written as objects, and only whole; write .ttl or .nt", file)
     syntax = syntax_to_write(file) if file and not as_objects else ox.RdfFormat.TURTLE
     check_not_read(output, schema, data, *rules)

@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 from urllib.parse import quote
 
 import pyoxigraph as ox
@@ -18,6 +19,7 @@ from sparqlsilk.inference.results import Violation
 from sparqlsilk.inference.schema import NUMBERS, Schema, Slot, annotation, safe_name
 from sparqlsilk.inference.schema_checks import of_type, too_many
 from sparqlsilk.spec.prefixes import WELL_KNOWN
+from sparqlsilk.stores.access import is_url
 from sparqlsilk.stores.input_files import plain_name, read_text
 from sparqlsilk.stores.rdf_files import RdfFile
 from sparqlsilk.stores.terms import NOT_IN_IRI, TYPE, literal
@@ -32,8 +34,10 @@ _TO_ENCODE = re.compile(NOT_IN_IRI + "|%(?![0-9a-fA-F]{2})")
 _DEEPEST = 200
 
 
-def is_instance_data(file: Path) -> bool:
-    name = plain_name(file)
+def is_instance_data(data: object) -> TypeGuard[str | PathLike[str]]:
+    if not isinstance(data, str | PathLike) or is_url(str(data)):
+        return False
+    name = plain_name(file := Path(data))
     is_json_ld = name.endswith(".json") and re.search(r'"@(context|id|graph)"\s*:', read_text(file)[:10_000])
     return name.endswith((".yaml", ".yml", ".json", ".tsv", ".csv")) and not is_json_ld
 

@@ -129,11 +129,7 @@ def open_session(
         schema, [rules] if isinstance(rules, str | PathLike) else rules, validates=validates
     )
     source: Any = data if data is None else data_source(data)
-    if (
-        isinstance(data, str | PathLike)
-        and is_instance_data(Path(data))
-        and not str(data).startswith(("http://", "https://"))
-    ):
+    if is_instance_data(data):
         source = Instances(schema, Path(data), target_class)
     elif source is not None and not isinstance(source, RdfFile):
         raise InputError("an address cannot stand for a file here; give it as --endpoint, with --graph")

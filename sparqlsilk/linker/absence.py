@@ -1,6 +1,5 @@
 """Asks a store why a restriction or a path gives nothing."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,21 +13,17 @@ from sparqlsilk.planner import queries
 from sparqlsilk.planner.plan import Side
 from sparqlsilk.spec.paths import LanguageFilter, Move, PathInput, PropertyFilter, repeats
 from sparqlsilk.stores.rdf_files import RdfFile
-from sparqlsilk.stores.terms import SCRATCH_PREFIX
+from sparqlsilk.stores.terms import SCRATCH_PREFIX, local_name
 
 _ROWS_LOOKED_AT = 100_000
 _MOST_LISTED = 5
 
 
-def _local_name(iri: str) -> str:
-    return re.split("[/#:]", iri.rstrip("/#"))[-1]
-
-
 def _instead(iri: str, present: Sequence[str], listing: str) -> str:
     """The nearest of some IRIs. The same name in another namespace is the commonest slip."""
-    by_name = {_local_name(other): other for other in sorted(present, reverse=True) if other != iri}
-    if name := near(_local_name(iri), by_name):
-        same_name = [other for other in present if other != iri and _local_name(other) == name]
+    by_name = {local_name(other): other for other in sorted(present, reverse=True) if other != iri}
+    if name := near(local_name(iri), by_name):
+        same_name = [other for other in present if other != iri and local_name(other) == name]
         return f"; did you mean <{near(iri, same_name) or by_name[name]}>?"
     listed = [f"<{other}>" for other in sorted(present)[:_MOST_LISTED]] + ["…"] * (len(present) > _MOST_LISTED)
     return f"; {listing} {', '.join(listed)}" if present else ""

@@ -148,6 +148,14 @@ def plan_tasks(spec: Spec, options: Options, workspace: Workspace, *, ask_source
     return tasks
 
 
+def only_task(spec: Spec, options: Options, workspace: Workspace) -> Task:
+    """For a command that reads the data of one interlink, and writes no links."""
+    task, *others = plan_tasks(spec, replace(options, pushdown="never", write=False), workspace, ask_sources=True)
+    if others:
+        raise InputError("has several interlinks; choose one with --interlink", spec.file)
+    return task
+
+
 def _with_options(interlink: Interlink, options: Options) -> Interlink:
     given, rule = interlink.filter, interlink.rule
     link_filter = replace(

@@ -18,6 +18,10 @@ def is_iri(text: str) -> bool:
     return bool(_SCHEME.match(text)) and not _NOT_IN_IRI.search(text)
 
 
+def local_name(iri: str) -> str:
+    return re.split("[/#:]", iri.rstrip("/#"))[-1]
+
+
 def iri(text: str) -> str:
     # SPARQL has no escape for these characters: a store may decode one before it parses.
     if _NOT_IN_IRI.search(text):
